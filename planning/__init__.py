@@ -1,0 +1,1 @@
+"""Geodata in, layers out: nothing here knows of QGIS."""

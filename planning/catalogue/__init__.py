@@ -1,0 +1,12 @@
+"""Every tool's parameters, help and layers, declared once.
+
+The command line, the Python API and QGIS are all built from it, so it needs only the standard library.
+"""
+
+from .parameters import Tool
+from .police import POLICE
+
+_ALL = [
+    POLICE,
+]
+TOOLS: dict[str, Tool] = {tool.name: tool for tool in _ALL}

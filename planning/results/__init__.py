@@ -1,0 +1,1 @@
+"""What a tool returns, and the files that are made from it."""

@@ -1,0 +1,88 @@
+"""A result as one HTML page that needs no other file and no network."""
+
+import numbers
+from collections.abc import Iterable, Sequence
+from html import escape
+from typing import Any
+
+import pandas as pd
+
+from ..catalogue import TOOLS
+from ..catalogue.language import RESOURCES, language, tr
+from ..catalogue.parameters import Kind, Parameter
+from ..reading import source_name
+from .result import Layer, Result
+from .svg_map import legend_html, map_svg
+
+_MOST_ROWS = 200
+
+
+def _cell(value: Any) -> str:
+    if pd.isna(value):
+        return "<td></td>"
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        decimals = 0 if isinstance(value, numbers.Integral) or abs(value) >= 1000 else 1
+        return f'<td class="number">{tr("{value:,.{decimals}f}", value=value, decimals=decimals)}</td>'
+    return f"<td>{escape(str(value))}</td>"
+
+
+def _table(heads: Sequence[str], rows: Iterable[Sequence[Any]], numeric: Sequence[bool] = ()) -> str:
+    kinds = [' class="number"' if number else "" for number in numeric] or [""] * len(heads)
+    head = "".join(f"<th{kind}>{escape(text)}</th>" for text, kind in zip(heads, kinds))
+    body = "".join(f"<tr>{''.join(map(_cell, row))}</tr>" for row in rows)
+    return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+
+
+def _layer_table(layer: Layer) -> str:
+    fields = [field for field in layer.aliases if field in layer.frame.columns]
+    rows = pd.DataFrame(layer.frame[fields]).head(_MOST_ROWS)
+    numeric = [pd.api.types.is_numeric_dtype(rows[field]) for field in fields]
+    table = _table([layer.aliases[field] for field in fields], rows.itertuples(index=False), numeric)
+    if len(layer.frame) > _MOST_ROWS:
+        note = tr(
+            "The first {shown} of {count:,} rows. The GeoPackage has all.",
+            shown=_MOST_ROWS,
+            count=len(layer.frame),
+        )
+        table += f"<p>{escape(note)}</p>"
+    return f"<h2>{escape(layer.title)}</h2>{table}"
+
+
+def _input_text(parameter: Parameter, value: Any) -> str:
+    if parameter.kind in (Kind.LAYER, Kind.FILE):
+        return source_name(value)  # a report is passed around, and folders are private
+    if parameter.kind is Kind.CHOICE:
+        return tr(dict(parameter.choices).get(value, value))
+    if parameter.kind is Kind.FLAG:
+        return tr("Yes") if value else tr("No")
+    return tr("{value:.10g}", value=value) if isinstance(value, float) else str(value)
+
+
+def _inputs(result: Result) -> str:
+    rows = [
+        (tr(parameter.label), _input_text(parameter, result.parameters[parameter.name]))
+        for parameter in TOOLS[result.tool].parameters
+        if parameter.name in result.parameters and parameter.kind is not Kind.OUTPUT
+        if not (parameter.advanced and result.parameters[parameter.name] == parameter.default)
+    ]
+    return f"<h2>{escape(tr('Inputs'))}</h2>{_table([tr('Input'), tr('Value')], rows)}"
+
+
+def report_html(result: Result) -> str:
+    title = tr(TOOLS[result.tool].title)
+    parts = [
+        f"<h1>{escape(title)}</h1>",
+        *(f'<p class="summary">{escape(sentence)}</p>' for sentence in result.summary),
+        *(f'<p class="warning">{escape(warning)}</p>' for warning in result.warnings),
+        f"<figure>{map_svg(result.layers, title)}{legend_html(result.layers)}</figure>",
+        *(f"<h2>{escape(chart.title)}</h2><figure>{chart.svg}</figure>" for chart in result.charts),
+        *(_layer_table(layer) for layer in result.layers if layer.in_report),
+        _inputs(result),
+        f"<footer>{escape(' · '.join([tr('Made with Tabuleiro'), *result.credits]))}</footer>",
+    ]
+    return (
+        f'<!DOCTYPE html><html lang="{language().replace("_", "-")}"><head><meta charset="utf-8">'
+        f'<meta name="viewport" content="width=device-width, initial-scale=1"><title>{escape(title)}</title>'
+        f"<style>{(RESOURCES / 'report.css').read_text(encoding='utf-8')}</style></head>"
+        f"<body>{''.join(parts)}</body></html>"
+    )

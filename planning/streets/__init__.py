@@ -1,0 +1,1 @@
+"""From a line layer or an OpenStreetMap file to a street network."""

@@ -1,0 +1,105 @@
+"""The street network that every tool works on."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import geopandas
+import numpy as np
+import pandas as pd
+import shapely
+
+from ...solvers.arrays import Flags, Floats, Integers
+from ...solvers.travel import Streets
+from ..ground import Ground
+from ..results.result import Layer, with_columns
+
+
+@dataclass
+class Network:
+    """Segments and junctions, both numbered along a Hilbert curve so that near ids are near on the ground."""
+
+    streets: Streets
+    ground: Ground
+    frame: (
+        geopandas.GeoDataFrame
+    )  # by segment: the input's attributes and line; its index is the input's order
+    lines: Any  # by segment, in the ground plane, running from tail to head
+    junction_xy: Floats  # in the ground plane
+    weight: Floats
+    name: Any  # by segment; "" where unknown
+    must_cover: Flags  # false where a segment is only for travel
+    notes: list[Layer] = field(default_factory=list)  # what was repaired or left out
+    credits: list[str] = field(default_factory=list)
+
+    def street_frame(self, columns: Mapping[str, Any]) -> geopandas.GeoDataFrame:
+        """The input's streets in their own order, with a value per segment added for each column."""
+        return with_columns(self.frame, columns).sort_index(kind="stable").reset_index(drop=True)
+
+    def junction_points(self, junctions: Integers) -> geopandas.GeoSeries:
+        """Points in the input's coordinate system, exactly on the ends of its lines."""
+        segments = len(self.lines)
+        end = np.empty(self.streets.junctions, np.int64)
+        end[np.concatenate([self.streets.tail, self.streets.head])] = np.arange(2 * segments)
+        lines = self.frame.geometry.to_numpy()[end[junctions] % segments]
+        return geopandas.GeoSeries(
+            shapely.get_point(lines, -(end[junctions] // segments)), crs=self.frame.crs
+        )
+
+    def junction_names(self, junctions: Integers) -> list[str]:
+        """Up to two of the named streets that meet at each junction."""
+        ends = np.concatenate([self.streets.tail, self.streets.head])
+        names: dict[int, dict[str, None]] = {int(junction): {} for junction in junctions}
+        for end in np.flatnonzero(np.isin(ends, junctions)):
+            if name := self.name[end % len(self.name)]:
+                names[int(ends[end])][name] = None
+        return [" / ".join(list(names[int(junction)])[:2]) for junction in junctions]
+
+
+def hilbert_order(xy: Floats) -> Integers:
+    low, span = xy.min(axis=0), max(float(np.ptp(xy, axis=0).max()), 1.0)
+    square = (*low, *(low + span))
+    return np.argsort(
+        geopandas.GeoSeries(shapely.points(xy)).hilbert_distance(square).to_numpy(), kind="stable"
+    )
+
+
+def line_ends(lines: Any) -> Floats:
+    """The first point of every line, and then the last of every line."""
+    xy, last = shapely.get_coordinates(lines), np.cumsum(shapely.get_num_coordinates(lines)) - 1
+    return xy[np.concatenate([[0], last[:-1] + 1, last])]
+
+
+def build_network(
+    frame: geopandas.GeoDataFrame, traits: pd.DataFrame, ground: Ground, end_ids: Any = None
+) -> Network:
+    """Join single-part lines where their ends are identical, or have the same `end_ids`.
+
+    `traits` has a row per line: length and weight (NaN to measure), direction, motor, foot, speed and name.
+    """
+    lines = ground.to_plane(frame.geometry)
+    if end_ids is None:
+        ends = line_ends(frame.geometry.to_numpy())
+        end_ids = ends[:, 0] + 1j * ends[:, 1]
+    _, first_use, junction_of_end = np.unique(end_ids, return_index=True, return_inverse=True)
+    junction_xy = line_ends(lines)[first_use]
+    junction_order = hilbert_order(junction_xy)
+    tail, head = np.argsort(junction_order).astype(np.int32)[junction_of_end].reshape(2, -1)
+    junction_xy = junction_xy[junction_order]
+    order = hilbert_order((junction_xy[tail] + junction_xy[head]) / 2)
+    traits, lines = traits.iloc[order], lines[order]
+    length = np.where(traits["length"].isna(), shapely.length(lines), traits["length"])
+    streets = Streets(
+        len(junction_xy),
+        tail[order],
+        head[order],
+        length,
+        np.array(traits["direction"], np.int8),
+        np.array(traits["motor"], np.bool_),
+        np.array(traits["foot"], np.bool_),
+        np.array(traits["speed"], np.float64),
+    )
+    weight = np.where(traits["weight"].isna(), length, traits["weight"])
+    frame = frame.reset_index(drop=True).iloc[order]
+    names = traits["name"].to_numpy(object)
+    return Network(streets, ground, frame, lines, junction_xy, weight, names, np.ones(len(order), np.bool_))

@@ -1,0 +1,96 @@
+"""Linear and integer models on HiGHS, with the same stop request and progress as the searches."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from .arrays import Flags, Floats
+from .search import Clock, Progress, Watch
+
+
+@dataclass(frozen=True)
+class Model:
+    """Minimise `costs @ x` with `row_lower <= matrix @ x <= row_upper` and `lower <= x <= upper`."""
+
+    costs: Floats
+    matrix: Any  # any SciPy sparse matrix
+    row_lower: Floats
+    row_upper: Floats
+    lower: Floats
+    upper: Floats
+    integer: Flags
+
+
+class Solved(NamedTuple):
+    values: Floats | None  # None when no solution was found
+    bound: float | None
+    optimal: bool
+    infeasible: bool
+
+
+def load_model(model: Model, seed: int = 0) -> Any:
+    """A silent HiGHS instance that holds the model and will close the gap fully."""
+    columns = sparse.csc_array(model.matrix, dtype=np.float64)
+    program = highspy.HighsLp()
+    program.num_row_, program.num_col_ = columns.shape
+    program.col_cost_, program.col_lower_, program.col_upper_ = model.costs, model.lower, model.upper
+    program.row_lower_, program.row_upper_ = model.row_lower, model.row_upper
+    program.a_matrix_.start_, program.a_matrix_.index_ = columns.indptr, columns.indices
+    program.a_matrix_.value_ = columns.data
+    if model.integer.any():
+        kinds = highspy.HighsVarType
+        program.integrality_ = [kinds.kInteger if whole else kinds.kContinuous for whole in model.integer]
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("mip_rel_gap", 0.0)
+    highs.setOptionValue("random_seed", seed % 2**31)
+    highs.passModel(program)
+    return highs
+
+
+def solve_model(
+    model: Model,
+    clock: Clock,
+    watch: Watch,
+    *,
+    seed: int = 0,
+    start: Floats | None = None,
+    describe: Callable[[Floats], tuple[float, Any]] | None = None,
+) -> Solved:
+    """Solve within what is left on the clock. `describe` turns values into (objective, solution) to report."""
+    highs = load_model(model, seed)
+    highs.setOptionValue("time_limit", clock.left)
+    if start is not None:
+        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+
+    def interrupt_on_stop(event: Any) -> None:
+        if watch.stop.is_set():
+            event.interrupt()
+
+    def report(event: Any) -> None:
+        if describe is not None:
+            fraction = clock.seconds / clock.limit if clock.limit else 0.0
+            watch.report(Progress(fraction, clock.seconds, *describe(np.array(event.data_out.mip_solution))))
+
+    for callback in (highs.cbMipInterrupt, highs.cbSimplexInterrupt, highs.cbIpmInterrupt):
+        callback.subscribe(interrupt_on_stop)
+    highs.cbMipImprovingSolution.subscribe(report)
+    highs.run()
+    return _read_answer(highs, integer=bool(model.integer.any()))
+
+
+def _read_answer(highs: Any, *, integer: bool) -> Solved:
+    info, status = highs.getInfo(), highs.getModelStatus()
+    optimal = status == highspy.HighsModelStatus.kOptimal
+    found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+    bound = info.objective_function_value if optimal else info.mip_dual_bound if integer and found else np.inf
+    return Solved(
+        np.array(highs.getSolution().col_value) if found else None,
+        float(bound) if np.isfinite(bound) else None,
+        optimal,
+        status == highspy.HighsModelStatus.kInfeasible,
+    )

@@ -1,0 +1,1 @@
+"""Where police units should stand."""

@@ -1,0 +1,199 @@
+"""The moves of the tabu search."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Integers
+from ..chance import below, uniform
+from ..compiling import inlined, kernel, step
+from .board import (
+    CLOCK,
+    MOVED,
+    PENALISED,
+    UNREACHED,
+    Board,
+    best_post,
+    gain_of_move,
+    keep_if_best,
+    mark_pending,
+    move,
+)
+from .gains import change_bar
+
+GROUP = 4  # the most units that one relocation lifts
+_SHIFTS = 100  # tried for each relocation
+_PENALTY_CAP = 1 << 36
+
+
+class Memory(NamedTuple):
+    tabu: Integers  # a ring of the posts left most recently, or -1
+    group: Integers  # the units of the current relocation
+    left: Integers  # where they stood
+
+
+class Heat(NamedTuple):
+    """How much worse a plan the search accepts, from the first iteration of a slice to the last."""
+
+    first: float
+    last: float
+    penalty_step: int  # added to the penalty of a segment that stays unreached
+
+
+@inlined
+def _movable_unit(board: Board) -> int:
+    return board.rules.fixed + below(board.random, len(board.plan) - board.rules.fixed)
+
+
+@inlined
+def _at_home(board: Board, unit: int) -> bool:
+    return board.plan[unit] == board.home[unit]
+
+
+@inlined
+def _wander(board: Board, post: int, steps: int) -> int:
+    offsets = board.neighbours.offsets
+    for _ in range(steps):
+        if offsets[post + 1] > offsets[post]:
+            post = board.neighbours.heads[
+                offsets[post] + below(board.random, offsets[post + 1] - offsets[post])
+            ]
+    return post
+
+
+@step
+def _shift_units(board: Board, heat: float) -> None:
+    """Try short steps along the streets, which cost only the rim of a unit's area."""
+    unit = _movable_unit(board)
+    for attempt in range(_SHIFTS):
+        if attempt % 10 == 0:  # staying with a unit keeps its area in the processor's cache
+            unit = _movable_unit(board)
+        if _at_home(board, unit) and board.tally[MOVED] >= board.rules.move_limit:
+            continue
+        first = board.kind[unit] * board.rules.posts
+        candidate = first + _wander(board, board.plan[unit] - first, 1 + below(board.random, 5))
+        if board.gains.bars[candidate]:
+            continue
+        if gain_of_move(board, unit, candidate) >= heat * np.log(uniform(board.random)):
+            move(board, unit, candidate)
+            keep_if_best(board)
+
+
+@step
+def _nearby_unit(board: Board, unit: int) -> int:
+    """A unit that stands on a random run of posts from which some of this unit's area is reached."""
+    covers, covered_by, posts = board.covers, board.covered_by, board.rules.posts
+    start, stop = covers.offsets[board.plan[unit]], covers.offsets[board.plan[unit] + 1]
+    element = covers.bounds[start + 2 * below(board.random, (stop - start) // 2)]
+    start, stop = covered_by.offsets[element], covered_by.offsets[element + 1]
+    post = covered_by.bounds[start + 2 * below(board.random, (stop - start) // 2)] % posts
+    nearest, nearest_gap = unit, posts
+    for other in range(board.rules.fixed, len(board.plan)):
+        gap = abs(board.plan[other] - board.kind[other] * posts - post)
+        if gap < nearest_gap and other != unit:
+            nearest, nearest_gap = other, gap
+    return nearest
+
+
+@step
+def _choose_group(board: Board, group: Integers) -> int:
+    """A unit, some of its neighbours, and now and then a unit from anywhere, in random order."""
+    leader = group[0] = _movable_unit(board)
+    size = 1
+    for _ in range(below(board.random, GROUP)):
+        unit = _nearby_unit(board, leader) if uniform(board.random) < 0.8 else _movable_unit(board)
+        known = False
+        for member in group[:size]:
+            known |= member == unit
+        if not known:
+            place = below(board.random, size + 1)
+            group[size] = group[place]
+            group[place] = unit
+            size += 1
+    return size
+
+
+@step
+def _keep_to_move_limit(board: Board, group: Integers, size: int) -> int:
+    """Add a unit that has left home, so that the group can trade its move for another."""
+    start = _movable_unit(board)
+    for offset in range(len(board.plan)):
+        unit = (start + offset) % len(board.plan)
+        away = board.home[unit] >= 0 and not _at_home(board, unit)
+        for member in group[:size]:
+            away &= member != unit
+        if away:
+            group[size] = unit
+            return size + 1
+    return size
+
+
+@step
+def _make_tabu(board: Board, tabu: Integers, candidate: int) -> None:
+    slot = board.tally[CLOCK] % len(tabu)
+    board.tally[CLOCK] += 1
+    if tabu[slot] >= 0:
+        change_bar(board.gains, tabu[slot], -1)
+    tabu[slot] = candidate
+    if candidate >= 0:
+        change_bar(board.gains, candidate, 1)
+
+
+@step
+def _put_back(board: Board, group: Integers) -> bool:
+    """Send each lifted unit to its best post, or home once no more may move. False if one has no post."""
+    moved = board.tally[MOVED]
+    for unit in group:
+        moved -= board.home[unit] >= 0
+    for unit in group:
+        candidate, gain = best_post(board, unit)
+        home = board.home[unit]
+        if home >= 0 and (moved >= board.rules.move_limit or gain_of_move(board, unit, home) >= gain):
+            candidate, gain = home, 0
+            for other in range(len(board.plan)):  # a newcomer may have taken the post
+                same_post = board.plan[other] >= 0 and (board.plan[other] - home) % board.rules.posts == 0
+                if same_post and not _at_home(board, other):
+                    gain -= board.rules.exclusive or board.plan[other] == home
+        if gain < 0:
+            return False
+        moved += home >= 0 and candidate != home
+        move(board, unit, candidate)
+    return True
+
+
+@step
+def _relocate(board: Board, memory: Memory, heat: float) -> None:
+    """Lift a few units and put each back at its best post in the city. The first one's old post is tabu."""
+    size = _choose_group(board, memory.group)
+    if board.rules.move_limit and board.tally[MOVED] >= board.rules.move_limit:
+        size = _keep_to_move_limit(board, memory.group, size)
+    group, before = memory.group[:size], board.tally[PENALISED]
+    for index in range(size):
+        memory.left[index] = board.plan[group[index]]
+        move(board, group[index], np.int64(-1))
+    _make_tabu(board, memory.tabu, memory.left[0] if uniform(board.random) < 0.5 else -1)
+    if _put_back(board, group):
+        keep_if_best(board)
+        if board.tally[PENALISED] - before >= heat * np.log(uniform(board.random)):
+            return
+    for index in range(size):
+        move(board, group[index], memory.left[index])
+
+
+@step
+def _raise_penalties(board: Board, amount: int) -> None:
+    for element in range(board.rules.segments, len(board.count)):
+        if board.count[element] == 0 and 0 < board.worth[element, 0] < _PENALTY_CAP:
+            board.worth[element, 0] += amount
+            mark_pending(board, element)
+
+
+@kernel
+def run_moves(board: Board, memory: Memory, heat: Heat, iterations: int) -> None:
+    """An iteration is one relocation and a burst of shifts."""
+    for iteration in range(iterations):
+        now = heat.first * (heat.last / heat.first) ** (iteration / iterations)
+        _relocate(board, memory, now)
+        _shift_units(board, now)
+        if heat.penalty_step and board.tally[UNREACHED] and board.tally[CLOCK] % len(board.plan) == 0:
+            _raise_penalties(board, heat.penalty_step)

@@ -1,0 +1,117 @@
+"""The police problem, and the plain evaluation that every plan passes through."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Integers
+from ..search import Clock, Outcome
+from .coverage import Coverage
+from .runs import members, row_sums
+
+Plan = Integers  # one candidate for each unit
+
+
+def _no_units() -> Plan:
+    return np.empty(0, np.int64)
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Rank plans by how few required segments they leave unreached, then by their objective."""
+
+    coverage: Coverage
+    weights: Floats  # by segment
+    required: Flags  # by segment: it must be reached within the outer limit
+    fleet: Integers  # units of each type, fixed ones included
+    allowed: Flags  # by candidate: a unit may be sent there
+    fixed: Plan = field(default_factory=_no_units)
+    homes: Plan = field(default_factory=_no_units)  # units of which at most `move_limit` may leave their post
+    move_limit: int = 0
+    backup: float = 0.0  # the share of its weight that a segment earns again from a second unit
+
+    @property
+    def posts(self) -> int:
+        return len(self.coverage.posts)
+
+    def count_by_type(self, plan: Plan) -> Integers:
+        return np.bincount(plan // self.posts, minlength=len(self.fleet))
+
+    @cached_property
+    def free_fleet(self) -> Integers:
+        """Units of each type that are neither fixed nor tied to a home."""
+        return self.fleet - self.count_by_type(self.fixed) - self.count_by_type(self.homes)
+
+    @cached_property
+    def exclusive(self) -> bool:
+        """Whether units of different types must keep to different posts too.
+
+        Sharing a post can be needed for coverage, as when only one of the two may use a footway.
+        It is never allowed as a way to earn backup, unless the posts are too few.
+        """
+        room = self.allowed.reshape(len(self.fleet), -1).sum(axis=1)[self.fleet > 0]
+        return self.backup > 0 and bool((room >= self.fleet.sum()).all())
+
+    @cached_property
+    def coverable(self) -> Flags:
+        """The elements that some unit of the fleet could reach."""
+        usable = self.allowed & np.repeat(self.fleet > self.count_by_type(self.fixed), self.posts)
+        usable[self.fixed] = usable[self.homes] = True
+        return row_sums(self.coverage.covered_by, usable.astype(np.float64)) > 0
+
+    @cached_property
+    def ideal(self) -> "Score":
+        """The score of covering all that can be covered, which no plan beats."""
+        inner, outer = self.coverable.reshape(2, -1)
+        covered = float(self.weights[inner].sum())
+        return Score(int((self.required & ~outer).sum()), covered * (1.0 + self.backup), covered)
+
+
+class Score(NamedTuple):
+    unreached: int
+    objective: float  # the covered weight, plus any reward for backup
+    covered: float
+
+    @property
+    def rank(self) -> tuple[float, float]:
+        return self.unreached, -self.objective
+
+
+def cover_counts(coverage: Coverage, plan: Plan) -> Integers:
+    """How many units reach each segment: one row for the inner limit and one for the outer."""
+    counts = np.zeros(2 * coverage.segments, np.int64)
+    for candidate in plan:
+        counts[members(coverage.covers, candidate)] += 1
+    return counts.reshape(2, -1)
+
+
+def evaluate(problem: Problem, plan: Plan) -> Score:
+    inner, outer = cover_counts(problem.coverage, plan)
+    covered = float(problem.weights[inner > 0].sum())
+    reward = problem.backup * float(problem.weights[inner > 1].sum())
+    return Score(int((problem.required & (outer == 0)).sum()), covered + reward, covered)
+
+
+def broken_rules(problem: Problem, plan: Plan) -> list[str]:
+    """The rules of placement that a plan breaks. No solver may return such a plan."""
+    placed, fixed, homes = (Counter(units.tolist()) for units in (plan, problem.fixed, problem.homes))
+    rules = {
+        "fleet": np.array_equal(problem.count_by_type(plan), problem.fleet),
+        "fixed units": not fixed - placed,
+        "allowed posts": all(problem.allowed[candidate] for candidate in placed - fixed - homes),
+        "move limit": (homes - (placed - fixed)).total() <= problem.move_limit,
+    }
+    return [rule for rule, kept in rules.items() if not kept]
+
+
+def checked_outcome(
+    problem: Problem, plan: Plan, bound: float | None, clock: Clock, iterations: int = 0
+) -> Outcome[Plan]:
+    if broken := broken_rules(problem, plan):
+        raise RuntimeError(f"The police solver broke its rules: {', '.join(broken)}.")
+    score = evaluate(problem, plan)
+    bound = None if bound is None else max(bound, score.objective)
+    return Outcome(np.sort(plan), score.objective, score.unreached == 0, bound, clock.seconds, iterations)

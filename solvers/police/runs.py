@@ -1,0 +1,123 @@
+"""Sets of ids stored as runs. With ids numbered along a Hilbert curve, a compact area is a few runs."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Floats, Integers
+from ..compiling import inlined, kernel
+
+_END = 2**31 - 1
+
+
+class Runs(NamedTuple):
+    """Set r is `bounds[offsets[r]:offsets[r + 1]]`: start, stop, start, stop… in rising order."""
+
+    offsets: Integers
+    bounds: Integers
+
+
+def join_runs(parts: Sequence[Runs]) -> Runs:
+    sizes = np.concatenate([[0], *(np.diff(part.offsets) for part in parts)])
+    return Runs(np.cumsum(sizes, dtype=np.int64), np.concatenate([part.bounds for part in parts]))
+
+
+def _spread(starts: Integers, stops: Integers) -> Integers:
+    sizes = stops.astype(np.int64) - starts
+    return np.repeat(starts - (np.cumsum(sizes) - sizes), sizes) + np.arange(sizes.sum())
+
+
+def members(runs: Runs, row: int) -> Integers:
+    bounds = runs.bounds[runs.offsets[row] : runs.offsets[row + 1]]
+    return _spread(bounds[::2], bounds[1::2])
+
+
+def take_rows(runs: Runs, rows: Integers) -> Runs:
+    starts, stops = runs.offsets[rows], runs.offsets[rows + 1]
+    return Runs(np.concatenate([[0], np.cumsum(stops - starts)]), runs.bounds[_spread(starts, stops)])
+
+
+def as_matrix(runs: Runs, columns: int) -> Any:
+    """The sets as the rows of a sparse matrix of ones."""
+    starts, stops = runs.bounds[::2], runs.bounds[1::2]
+    ends = np.concatenate([[0], np.cumsum(stops - starts, dtype=np.int64)])[runs.offsets // 2]
+    return sparse.csr_array((np.ones(ends[-1]), _spread(starts, stops), ends), (len(ends) - 1, columns))
+
+
+@kernel
+def _sum_runs(runs: Runs, running_total: Floats, sums: Floats) -> None:
+    for row in range(len(sums)):
+        total = 0.0
+        for at in range(runs.offsets[row], runs.offsets[row + 1], 2):
+            total += running_total[np.uint32(runs.bounds[at + 1])] - running_total[np.uint32(runs.bounds[at])]
+        sums[row] = total
+
+
+def row_sums(runs: Runs, values: Floats) -> Floats:
+    """For each set, the sum of its members' values."""
+    sums = np.empty(len(runs.offsets) - 1)
+    _sum_runs(runs, np.concatenate([[0.0], np.cumsum(values, dtype=np.float64)]), sums)
+    return sums
+
+
+@inlined
+def differences(runs: Runs, old: int, new: int, changes: Integers) -> int:
+    """Write (start, stop, +1 or -1) for each run that set `new` has and `old` lacks, or the reverse.
+
+    Row -1 is the empty set. Returns how many rows of `changes` were written.
+    """
+    left, left_end = (runs.offsets[old], runs.offsets[old + 1]) if old >= 0 else (0, 0)
+    right, right_end = (runs.offsets[new], runs.offsets[new + 1]) if new >= 0 else (0, 0)
+    count = since = 0
+    while left < left_end or right < right_end:
+        left_bound = runs.bounds[np.uint64(left)] if left < left_end else _END
+        right_bound = runs.bounds[np.uint64(right)] if right < right_end else _END
+        bound = min(left_bound, right_bound)
+        sign = (right & 1) - (left & 1)  # rows begin at even positions, so odd means inside a run
+        row = np.uint64(count)
+        changes[row, 0], changes[row, 1], changes[row, 2] = since, bound, sign
+        count += sign != 0
+        left += left_bound == bound
+        right += right_bound == bound
+        since = bound
+    return count
+
+
+def changes_buffer(runs: Runs) -> Integers:
+    """Room for the `differences` of any two sets."""
+    return np.empty((2 * int(np.diff(runs.offsets).max(initial=0)) + 1, 3), np.int32)
+
+
+@kernel
+def _mark_changes(
+    runs: Runs, first: int, stop: int, changes: Integers, cursor: Integers, out: Integers
+) -> None:
+    rows = len(runs.offsets) - 1
+    for row in range(first, stop):
+        for change in range(differences(runs, row - 1, row if row < rows else -1, changes)):
+            for member in range(changes[change, 0], changes[change, 1]):
+                if len(out):
+                    out[cursor[member]] = row
+                cursor[member] += 1
+
+
+def transpose(runs: Runs, columns: int, check: Any = lambda: None) -> Runs:
+    """For each id, the sets that hold it. `check` is called often, so that it can end the work.
+
+    A run of sets starts or stops wherever two consecutive sets differ, so no set is ever expanded.
+    """
+    changes, rows = changes_buffer(runs), len(runs.offsets)
+
+    def mark(cursor: Integers, out: Integers) -> None:
+        for first in range(0, rows, 4096):
+            check()
+            _mark_changes(runs, first, min(first + 4096, rows), changes, cursor, out)
+
+    sizes = np.zeros(columns, np.int64)
+    mark(sizes, np.empty(0, np.int32))
+    offsets = np.concatenate([[0], np.cumsum(sizes)])
+    bounds = np.empty(offsets[-1], np.int32)
+    mark(offsets[:-1].copy(), bounds)
+    return Runs(offsets, bounds)
