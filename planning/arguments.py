@@ -39,18 +39,14 @@ def _add_parameters(parser: argparse.ArgumentParser, parameters: Iterable[Parame
 
 
 def build_parser() -> argparse.ArgumentParser:
-    parser = _Parser(
-        prog="tabuleiro", description=tr("Answers city planning questions on a real street network.")
-    )
+    parser = _Parser(prog="tabuleiro", description=tr("Answers city planning questions on a real street network."))
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
 
     def add_command(name: str, title: str, description: str, usage: str) -> argparse.ArgumentParser:
         command = commands.add_parser(
             name, help=title, description=description, usage=f"tabuleiro {name} {usage}", allow_abbrev=False
         )
-        command.add_argument(
-            "--json", action="store_true", help=tr("Print one JSON object instead of the summary.")
-        )
+        command.add_argument("--json", action="store_true", help=tr("Print one JSON object instead of the summary."))
         return command
 
     title = tr("Try a tool on the sample city")
@@ -58,9 +54,7 @@ def build_parser() -> argparse.ArgumentParser:
     demo.add_argument("tool", nargs="?", default="police", choices=list(TOOLS))
     demo.add_argument("--out", default="demo", metavar="DIR", help=tr("The folder for the results."))
     for tool in TOOLS.values():
-        needed = "".join(
-            f"{item.flag} … " for item in tool.parameters if item.required and item.name != "streets"
-        )
+        needed = "".join(f"{item.flag} … " for item in tool.parameters if item.required and item.name != "streets")
         usage = f"STREETS {needed}--out FILE.gpkg [options]"
         _add_parameters(add_command(tool.name, tr(tool.title), tr(tool.help), usage), tool.parameters)
     if FORMATS:

@@ -24,9 +24,7 @@ def solve_instance(file_format: str, file: str | Path, given: Options, monitor: 
     monitor.begin(tr("Searching"))
     with compile_notice(monitor).installed():
         outcome = solve_file(file_format, path, options["method"], search_settings(options), monitor.watch())
-    summary = [
-        tr("Objective {value:,.10g} after {seconds:.1f} s.", value=outcome.objective, seconds=outcome.seconds)
-    ]
+    summary = [tr("Objective {value:,.10g} after {seconds:.1f} s.", value=outcome.objective, seconds=outcome.seconds)]
     if outcome.bound is not None:
         summary.append(tr("No solution is better than {bound:,.10g}.", bound=outcome.bound))
     if not outcome.feasible:

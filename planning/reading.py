@@ -34,11 +34,7 @@ def existing_file(source: str) -> Path:
 def _choose_layer(path: Path, wanted: str | None, shapes: tuple[str, ...]) -> str:
     layers = {name: str(shape) for name, shape in pyogrio.list_layers(path)}
     fitting = [name for name, shape in layers.items() if any(kind in shape for kind in (*shapes, "Unknown"))]
-    names = (
-        [name for name in layers if name.casefold() == wanted.casefold()]
-        if wanted
-        else fitting or list(layers)
-    )
+    names = [name for name in layers if name.casefold() == wanted.casefold()] if wanted else fitting or list(layers)
     if wanted and not names:
         raise InputError(
             "{file} has no layer “{layer}”. Its layers are: {names}.",
@@ -68,8 +64,7 @@ def read_layer(source: Any, shapes: tuple[str, ...]) -> geopandas.GeoDataFrame:
             return pyogrio.read_dataframe(path, layer=layer, force_2d=True, on_invalid="ignore")
     except (RuntimeError, UnicodeError, IndexError, OSError) as error:
         raise InputError(
-            "{file} cannot be read: it is damaged, cut off or not a map layer. Export or download it again. "
-            "({detail})",
+            "{file} cannot be read: it is damaged, cut off or not a map layer. Export or download it again. ({detail})",
             file=path.name,
             detail=str(error).split(";")[0][:200],
         ) from None

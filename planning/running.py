@@ -23,9 +23,7 @@ def explain(error: InputError | OptionError) -> str:
 
 def compile_notice(monitor: Monitor) -> CompileNotice:
     return CompileNotice(
-        lambda: monitor.note(
-            tr("Compiling the search for this computer. It takes up to half a minute, once.")
-        )
+        lambda: monitor.note(tr("Compiling the search for this computer. It takes up to half a minute, once."))
     )
 
 
@@ -34,9 +32,7 @@ def _check_outputs(tool: Tool, options: Options) -> None:
     inputs = [split_source(value)[0] for item, value in given if item.kind in (Kind.LAYER, Kind.FILE)]
     for suffix, path in [(item.suffix, Path(value)) for item, value in given if item.kind is Kind.OUTPUT]:
         if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
-            raise InputError(
-                "{file} is one of the inputs, and would be lost. Choose another name.", file=str(path)
-            )
+            raise InputError("{file} is one of the inputs, and would be lost. Choose another name.", file=str(path))
         if path.suffix.lower() != suffix:
             raise InputError("The name of {file} must end in {suffix}.", file=str(path), suffix=suffix)
         check_writable(path)

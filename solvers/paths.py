@@ -37,9 +37,7 @@ class Nearest(NamedTuple):
     edge: Integers
 
 
-def graph_from_edges(
-    nodes: int, tails: Integers, heads: Integers, forward: Floats, backward: Floats
-) -> Graph:
+def graph_from_edges(nodes: int, tails: Integers, heads: Integers, forward: Floats, backward: Floats) -> Graph:
     """Each edge gives an arc each way, unless its cost that way is infinite."""
     costs = np.concatenate([forward, backward]).astype(np.float64)
     starts, ends = np.concatenate([tails, heads]), np.concatenate([heads, tails])
@@ -54,9 +52,7 @@ def new_workspace(graph: Graph) -> Workspace:
     nodes = len(graph.offsets) - 1
     capacity = nodes + len(graph.heads) + 2
     via, previous, order = (np.full(nodes, -1, np.int32) for _ in range(3))
-    return Workspace(
-        np.full(nodes, np.inf), via, previous, order, np.empty(capacity), np.empty(capacity, np.int32)
-    )
+    return Workspace(np.full(nodes, np.inf), via, previous, order, np.empty(capacity), np.empty(capacity, np.int32))
 
 
 @inlined

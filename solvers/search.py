@@ -157,18 +157,12 @@ def run_rounds(
                 leader = best
             if _gained(leader, milestone, stall.share):
                 milestone, gained_at = leader, iterations
-            fraction = _fraction_done(
-                settings, clock, iterations, (iterations - gained_at) / stall.iterations
-            )
-            watch.report(
-                Progress(fraction, clock.seconds, leader.objective, best.solution if improved else None)
-            )
+            fraction = _fraction_done(settings, clock, iterations, (iterations - gained_at) / stall.iterations)
+            watch.report(Progress(fraction, clock.seconds, leader.objective, best.solution if improved else None))
     return leader, iterations
 
 
-def map_in_threads(
-    work: Callable[[Item], Answer], items: Iterable[Item], threads: int, watch: Watch
-) -> list[Answer]:
+def map_in_threads(work: Callable[[Item], Answer], items: Iterable[Item], threads: int, watch: Watch) -> list[Answer]:
     """Do short pieces of work side by side, with progress, raising `CancelledError` on a stop."""
     clock = Clock()
     pool = ThreadPoolExecutor(threads)

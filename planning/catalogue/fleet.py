@@ -82,9 +82,7 @@ def parse_fleet(value: Any) -> tuple[UnitGroup, ...]:
     if isinstance(value, str):
         rows = [re.split("[=:]", part) for part in re.split("[,;]", value) if part.strip()]
     elif isinstance(value, Mapping):
-        rows = [
-            [name, *(rest if isinstance(rest, (list, tuple)) else [rest])] for name, rest in value.items()
-        ]
+        rows = [[name, *(rest if isinstance(rest, (list, tuple)) else [rest])] for name, rest in value.items()]
     elif isinstance(value, (list, tuple)):
         rows = [row if isinstance(row, (list, tuple)) else re.split("[=:]", str(row)) for row in value]
     else:

@@ -26,13 +26,9 @@ def _number(parameter: Parameter, value: Any) -> float:
     if parameter.kind is Kind.INTEGER and not number.is_integer():
         raise ValueError(tr("“{value}” is not a whole number.", value=str(value)))
     if parameter.minimum is not None and number < parameter.minimum:
-        raise ValueError(
-            tr("Give {limit:,.10g} or more, not {value:.10g}.", limit=parameter.minimum, value=number)
-        )
+        raise ValueError(tr("Give {limit:,.10g} or more, not {value:.10g}.", limit=parameter.minimum, value=number))
     if parameter.maximum is not None and number > parameter.maximum:
-        raise ValueError(
-            tr("Give {limit:,.10g} or less, not {value:.10g}.", limit=parameter.maximum, value=number)
-        )
+        raise ValueError(tr("Give {limit:,.10g} or less, not {value:.10g}.", limit=parameter.maximum, value=number))
     return int(number) if parameter.kind is Kind.INTEGER else number
 
 
@@ -73,9 +69,7 @@ def check_value(parameter: Parameter, value: Any) -> Any:
 
 def check_options(tool: Tool, given: Options) -> dict[str, Any]:
     """A checked value for every parameter of the tool."""
-    options = {
-        parameter.name: check_value(parameter, given.get(parameter.name)) for parameter in tool.parameters
-    }
+    options = {parameter.name: check_value(parameter, given.get(parameter.name)) for parameter in tool.parameters}
     for name in sorted(set(given) - set(options)):
         raise OptionError(name, tr("The {tool} tool has no option “{name}”.", tool=tool.name, name=name))
     for rule in tool.rules:
@@ -91,9 +85,7 @@ def plain_options(tool: Tool, options: Options) -> dict[str, Any]:
         if value is not None and parameter.kind is Kind.FLEET:
             plain[parameter.name] = fleet_text(value)
         elif value is not None:
-            plain[parameter.name] = (
-                value if isinstance(value, (str, int, float)) else f"<{type(value).__name__}>"
-            )
+            plain[parameter.name] = value if isinstance(value, (str, int, float)) else f"<{type(value).__name__}>"
     return plain
 
 

@@ -4,9 +4,7 @@ from .parameters import Kind, Parameter, Section
 
 
 def _street_field(name: str, label: str, meaning: str, *, advanced: bool = True) -> Parameter:
-    return Parameter(
-        name, Kind.FIELD, label, meaning, parent="streets", section=Section.STREETS, advanced=advanced
-    )
+    return Parameter(name, Kind.FIELD, label, meaning, parent="streets", section=Section.STREETS, advanced=advanced)
 
 
 STREET_OPTIONS = (

@@ -20,9 +20,7 @@ from .response import first_response
 _UNIT_COLORS = ("#0b3c6f", "#7b2d8e", "#00664a", style.BLACK, "#8a5a00")
 
 
-def unit_points(
-    network: Network, problem: Problem, fleet: Sequence[UnitGroup], plan: Plan
-) -> geopandas.GeoDataFrame:
+def unit_points(network: Network, problem: Problem, fleet: Sequence[UnitGroup], plan: Plan) -> geopandas.GeoDataFrame:
     names = [fleet[kind].name for kind in plan // problem.posts]
     points = network.junction_points(problem.coverage.posts[plan % problem.posts])
     return geopandas.GeoDataFrame({"unit": np.arange(1, len(plan) + 1), "type": names}, geometry=points)
@@ -33,9 +31,7 @@ def _unit_style(fleet: Sequence[UnitGroup]) -> Style:
 
     def symbol(look: int) -> Symbol:
         shape = style.SHAPES[look % len(style.SHAPES)]
-        return Symbol(
-            _UNIT_COLORS[look % len(_UNIT_COLORS)], {"circle": 3.6, "square": 3.0}.get(shape, 4.6), shape
-        )
+        return Symbol(_UNIT_COLORS[look % len(_UNIT_COLORS)], {"circle": 3.6, "square": 3.0}.get(shape, 4.6), shape)
 
     names = [group.name for group in fleet if group.units]
     return Style(tuple(Category(name, type_label(name), symbol(looks.index(name))) for name in names), "type")

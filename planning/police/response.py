@@ -15,9 +15,7 @@ class Response(NamedTuple):
     unit: Integers  # -1 there
 
 
-def first_response(
-    streets: Streets, types: Sequence[Traveller], kinds: Integers, junctions: Integers
-) -> Response:
+def first_response(streets: Streets, types: Sequence[Traveller], kinds: Integers, junctions: Integers) -> Response:
     """`kinds` and `junctions` give each unit's type and post."""
     minutes, unit = np.full(streets.junctions, np.inf), np.full(streets.junctions, -1)
     for kind in np.unique(kinds):

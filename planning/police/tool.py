@@ -22,9 +22,7 @@ def run(options: Options, monitor: Monitor) -> Result:
     network = load_network(options, monitor)
     weights = network.weight * network.must_cover
     if not weights.any():
-        raise InputError(
-            "Every street has a weight of 0, so no plan is better than another. Choose another weight."
-        )
+        raise InputError("Every street has a weight of 0, so no plan is better than another. Choose another weight.")
     types = tuple(Traveller(group.speed, group.motorised, WRONG_WAY) for group in fleet)
     reach = Reach(types, options["minutes"], 2 * options["minutes"])
     monitor.begin(tr("Finding what each post covers"))

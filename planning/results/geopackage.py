@@ -48,19 +48,13 @@ def _write_styles(database: sqlite3.Connection, result: Result) -> None:
     database.executemany(
         "INSERT INTO layer_styles (f_table_catalog, f_table_schema, f_table_name, f_geometry_column, styleName, "
         "styleQML, useAsDefault) VALUES ('', '', ?, ?, 'Tabuleiro', ?, 1)",
-        [
-            (layer.name, "geom" if hasattr(layer.frame, "crs") else "", layer_qml(layer))
-            for layer in result.layers
-        ],
+        [(layer.name, "geom" if hasattr(layer.frame, "crs") else "", layer_qml(layer)) for layer in result.layers],
     )
 
 
 def _write_record(database: sqlite3.Connection, result: Result) -> None:
     record = {
-        **{
-            key: getattr(result, key)
-            for key in ("tool", "parameters", "figures", "summary", "warnings", "credits")
-        },
+        **{key: getattr(result, key) for key in ("tool", "parameters", "figures", "summary", "warnings", "credits")},
         "format_version": FORMAT_VERSION,
         "layers": describe_layers(result),
         "charts": [asdict(chart) for chart in result.charts],
@@ -88,9 +82,7 @@ def write_geopackage(result: Result, path: Path) -> None:
         warnings.simplefilter("ignore")
         for layer in result.layers:
             # QGIS 3.22 warns about GeoPackage 1.4.
-            pyogrio.write_dataframe(
-                layer.frame, partial, layer.name, "GPKG", dataset_options={"VERSION": "1.2"}
-            )
+            pyogrio.write_dataframe(layer.frame, partial, layer.name, "GPKG", dataset_options={"VERSION": "1.2"})
         with closing(sqlite3.connect(partial)) as database, database:
             _write_styles(database, result)
             _write_record(database, result)
@@ -100,17 +92,11 @@ def read_result(path: str | Path) -> Result:
     """Open a GeoPackage that any version of Tabuleiro up to this one wrote."""
     try:
         with closing(sqlite3.connect(f"{Path(path).resolve().as_uri()}?mode=ro", uri=True)) as database:
-            record = {
-                key: json.loads(value) for key, value in database.execute("SELECT * FROM tabuleiro_run")
-            }
+            record = {key: json.loads(value) for key, value in database.execute("SELECT * FROM tabuleiro_run")}
     except (sqlite3.Error, ValueError):
-        raise InputError(
-            "{file} is not a Tabuleiro result. Choose a file that a tool wrote.", file=str(path)
-        ) from None
+        raise InputError("{file} is not a Tabuleiro result. Choose a file that a tool wrote.", file=str(path)) from None
     if record.pop("format_version") > FORMAT_VERSION:
-        raise InputError(
-            "{file} was written by a newer Tabuleiro. Update the plugin to open it.", file=str(path)
-        )
+        raise InputError("{file} was written by a newer Tabuleiro. Update the plugin to open it.", file=str(path))
     record["layers"] = [
         Layer(
             **{**layer, "style": layer["style"] and style_from_dict(layer["style"])},

@@ -25,21 +25,15 @@ def write_project(result: Result, title: str, geopackage: Path) -> Path:
     _add_texts(project, title=title)
     widest = max((layer.frame for layer in result.layers if layer.shape and layer.visible), key=len)
     _add_crs(project, "projectCrs", widest.crs)
-    group = SubElement(
-        SubElement(project, "layer-tree-group"), "layer-tree-group", name=title, checked="Qt::Checked"
-    )
+    group = SubElement(SubElement(project, "layer-tree-group"), "layer-tree-group", name=title, checked="Qt::Checked")
     canvas = SubElement(project, "mapcanvas", name="theMapCanvas")
-    _add_texts(
-        SubElement(canvas, "extent"), **dict(zip(("xmin", "ymin", "xmax", "ymax"), widest.total_bounds))
-    )
+    _add_texts(SubElement(canvas, "extent"), **dict(zip(("xmin", "ymin", "xmax", "ymax"), widest.total_bounds)))
     _add_crs(canvas, "destinationsrs", widest.crs)
     layers = SubElement(project, "projectlayers")
     for layer in result.layers:
         source, key = f"./{geopackage.name}|layername={layer.name}", f"tabuleiro_{result.tool}_{layer.name}"
         checked = "Qt::Checked" if layer.visible else "Qt::Unchecked"
-        SubElement(
-            group, "layer-tree-layer", id=key, name=layer.title, source=source, checked=checked, expanded="1"
-        )
+        SubElement(group, "layer-tree-layer", id=key, name=layer.title, source=source, checked=checked, expanded="1")
         element = SubElement(layers, "maplayer", type="vector")
         _add_texts(element, id=key, datasource=source, layername=layer.title, provider="ogr")
         if layer.shape:

@@ -46,9 +46,7 @@ def _size_expression(symbol: Symbol, sizing: Sizing) -> str:
     return f"{symbol.size} + {sizing.largest - symbol.size} * sqrt(coalesce({field}, 0) / {float(sizing.top or 1)})"
 
 
-def _add_symbol(
-    parent: Element, name: str, symbol: Symbol, shape: str, sizing: Sizing | None, level: int
-) -> None:
+def _add_symbol(parent: Element, name: str, symbol: Symbol, shape: str, sizing: Sizing | None, level: int) -> None:
     kind = {"point": "marker", "line": "line", "polygon": "fill"}[shape]
     element = SubElement(parent, "symbol", name=name, type=kind, alpha="1")
     layer_class, values = _symbol_layer(symbol, shape)
@@ -90,9 +88,7 @@ def _renderer(style: Style, shape: str) -> Element:
 def _labeling(field: str) -> Element:
     labeling = Element("labeling", type="simple")
     settings = SubElement(labeling, "settings")
-    text = SubElement(
-        settings, "text-style", fieldName=field, fontSize="9", textColor="34,34,34,255", textOpacity="1"
-    )
+    text = SubElement(settings, "text-style", fieldName=field, fontSize="9", textColor="34,34,34,255", textOpacity="1")
     SubElement(text, "text-buffer", bufferDraw="1", bufferSize="0.8", bufferColor="255,255,255,255")
     SubElement(settings, "placement", placement="0", dist="2.5", distUnits="MM")
     SubElement(settings, "rendering", drawLabels="1")

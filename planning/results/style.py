@@ -60,7 +60,5 @@ def single(symbol: Symbol, sizing: Sizing | None = None, label_field: str | None
 
 
 def style_from_dict(data: dict[str, Any]) -> Style:
-    categories = tuple(
-        Category(**{**item, "symbol": Symbol(**item["symbol"])}) for item in data["categories"]
-    )
+    categories = tuple(Category(**{**item, "symbol": Symbol(**item["symbol"])}) for item in data["categories"])
     return Style(**{**data, "categories": categories, "sizing": data["sizing"] and Sizing(**data["sizing"])})

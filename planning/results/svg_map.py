@@ -29,9 +29,7 @@ def _path(xy: Floats) -> str:
 def _marker(shape: str, centre: Floats, diameter: float) -> str:
     corners = np.arange(_CORNERS[shape] + 1)
     angles = 2 * np.pi * (corners + 0.5 * (shape == "square")) / _CORNERS[shape]
-    radius = (
-        diameter / 2 * np.where((shape == "star") & (corners % 2 == 1), 0.45, 1.3 if shape == "square" else 1)
-    )
+    radius = diameter / 2 * np.where((shape == "star") & (corners % 2 == 1), 0.45, 1.3 if shape == "square" else 1)
     return _path(centre + np.column_stack([np.sin(angles), -np.cos(angles)]) * radius[:, None]) + "z"
 
 
@@ -47,13 +45,9 @@ def _draw(shapes: Any, kind: str, symbol: Symbol, size: float) -> str:
     paint = f'fill="{symbol.color}" fill-opacity="{symbol.opacity}" stroke="{symbol.outline}"'
     if kind == "point":
         markers = (_marker(symbol.shape, centre, width) for centre in shapely.get_coordinates(parts))
-        return (
-            f'<g {paint} stroke-width="5">' + "".join(f'<path d="{marker}"/>' for marker in markers) + "</g>"
-        )
+        return f'<g {paint} stroke-width="5">' + "".join(f'<path d="{marker}"/>' for marker in markers) + "</g>"
     parts = shapely.get_rings(parts) if kind == "polygon" else parts
-    xy, owner = shapely.get_coordinates(
-        shapely.simplify(parts, 1.0, preserve_topology=False), return_index=True
-    )
+    xy, owner = shapely.get_coordinates(shapely.simplify(parts, 1.0, preserve_topology=False), return_index=True)
     lines = np.split(xy, np.flatnonzero(np.diff(owner)) + 1) if len(xy) else []
     data = "".join(_path(line) + (_arrow_tip(line) if symbol.arrow else "") for line in lines)
     if kind == "line":
@@ -129,13 +123,7 @@ def legend_html(layers: list[Layer]) -> str:
         present = [category for category in style.categories if _rows(layer.frame, style, category).any()]
         entries = [(item.label or layer.title, item.symbol) for item in present]
         for label, symbol in entries if len(entries) <= 8 else [(layer.title, entries[0][1])]:
-            size = (
-                min(symbol.size, 4.5)
-                if shape == "point"
-                else max(symbol.size, 0.3 if shape == "polygon" else 0.7)
-            )
+            size = min(symbol.size, 4.5) if shape == "point" else max(symbol.size, 0.3 if shape == "polygon" else 0.7)
             swatch = _draw(np.array([samples[shape]]), shape, symbol, size)
-            items.append(
-                f'<li><svg viewBox="0 0 100 80" aria-hidden="true">{swatch}</svg>{escape(label)}</li>'
-            )
+            items.append(f'<li><svg viewBox="0 0 100 80" aria-hidden="true">{swatch}</svg>{escape(label)}</li>')
     return f'<ul class="legend">{"".join(items)}</ul>'

@@ -17,9 +17,7 @@ from .network import Network, build_network
 
 
 def _only_lines(frame: pd.DataFrame, file: str, monitor: Monitor) -> geopandas.GeoDataFrame:
-    shapes = (
-        frame.geometry.to_numpy() if isinstance(frame, geopandas.GeoDataFrame) else np.full(len(frame), None)
-    )
+    shapes = frame.geometry.to_numpy() if isinstance(frame, geopandas.GeoDataFrame) else np.full(len(frame), None)
     kinds = [shapely.GeometryType.LINESTRING, shapely.GeometryType.MULTILINESTRING]
     usable = np.isin(shapely.get_type_id(shapes), kinds) & np.isfinite(shapely.length(shapes))
     usable &= ~shapely.is_empty(shapes)

@@ -21,9 +21,7 @@ class Network:
 
     streets: Streets
     ground: Ground
-    frame: (
-        geopandas.GeoDataFrame
-    )  # by segment: the input's attributes and line; its index is the input's order
+    frame: geopandas.GeoDataFrame  # by segment: the input's attributes and line; its index is the input's order
     lines: Any  # by segment, in the ground plane, running from tail to head
     junction_xy: Floats  # in the ground plane
     weight: Floats
@@ -42,9 +40,7 @@ class Network:
         end = np.empty(self.streets.junctions, np.int64)
         end[np.concatenate([self.streets.tail, self.streets.head])] = np.arange(2 * segments)
         lines = self.frame.geometry.to_numpy()[end[junctions] % segments]
-        return geopandas.GeoSeries(
-            shapely.get_point(lines, -(end[junctions] // segments)), crs=self.frame.crs
-        )
+        return geopandas.GeoSeries(shapely.get_point(lines, -(end[junctions] // segments)), crs=self.frame.crs)
 
     def junction_names(self, junctions: Integers) -> list[str]:
         """Up to two of the named streets that meet at each junction."""
@@ -59,9 +55,7 @@ class Network:
 def hilbert_order(xy: Floats) -> Integers:
     low, span = xy.min(axis=0), max(float(np.ptp(xy, axis=0).max()), 1.0)
     square = (*low, *(low + span))
-    return np.argsort(
-        geopandas.GeoSeries(shapely.points(xy)).hilbert_distance(square).to_numpy(), kind="stable"
-    )
+    return np.argsort(geopandas.GeoSeries(shapely.points(xy)).hilbert_distance(square).to_numpy(), kind="stable")
 
 
 def line_ends(lines: Any) -> Floats:
@@ -70,9 +64,7 @@ def line_ends(lines: Any) -> Floats:
     return xy[np.concatenate([[0], last[:-1] + 1, last])]
 
 
-def build_network(
-    frame: geopandas.GeoDataFrame, traits: pd.DataFrame, ground: Ground, end_ids: Any = None
-) -> Network:
+def build_network(frame: geopandas.GeoDataFrame, traits: pd.DataFrame, ground: Ground, end_ids: Any = None) -> Network:
     """Join single-part lines where their ends are identical, or have the same `end_ids`.
 
     `traits` has a row per line: length and weight (NaN to measure), direction, motor, foot, speed and name.

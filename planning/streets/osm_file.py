@@ -33,17 +33,13 @@ def _read_ways(path: Path, monitor: Monitor) -> tuple[pd.DataFrame, pd.DataFrame
     """A table of ways, and one of their nodes in order."""
     ways, nodes = [], []
     reader = osmium.FileProcessor(path, osmium.osm.NODE | osmium.osm.WAY).with_locations()
-    reader.with_filter(osmium.filter.EntityFilter(osmium.osm.WAY)).with_filter(
-        osmium.filter.KeyFilter("highway")
-    )
+    reader.with_filter(osmium.filter.EntityFilter(osmium.osm.WAY)).with_filter(osmium.filter.KeyFilter("highway"))
     for way in reader:
         if isinstance(way, osmium.osm.Way) and way.tags["highway"] in _ROADS | _PATHS:
             monitor.check()
             nodes += [(len(ways), node.ref, node.x, node.y) for node in way.nodes]
             ways.append((way.id, *(way.tags.get(tag) for tag in _TAGS)))
-    return pd.DataFrame(ways, columns=["osm_id", *_TAGS]), pd.DataFrame(
-        nodes, columns=["way", "id", "x", "y"]
-    )
+    return pd.DataFrame(ways, columns=["osm_id", *_TAGS]), pd.DataFrame(nodes, columns=["way", "id", "x", "y"])
 
 
 def _traits(ways: pd.DataFrame) -> pd.DataFrame:

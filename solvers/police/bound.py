@@ -29,9 +29,7 @@ def _dearest_plan(problem: Problem, earnings: Floats) -> Plan:
     open_earnings = np.where(problem.allowed, earnings, -np.inf).reshape(len(problem.fleet), -1)
     for kind, free in enumerate(problem.free_fleet):
         homes = problem.homes[problem.homes // problem.posts == kind]
-        best = kind * problem.posts + _largest(
-            open_earnings[kind], free + min(len(homes), problem.move_limit)
-        )
+        best = kind * problem.posts + _largest(open_earnings[kind], free + min(len(homes), problem.move_limit))
         chosen += [best[:free], homes]
         arriving.append(best[free:])
         leaving.append(homes[np.argsort(earnings[homes])][: len(best[free:])])
@@ -66,9 +64,7 @@ def upper_bound(problem: Problem, score: Score, clock: Clock, watch: Watch) -> f
     """No plan that leaves at most `score.unreached` segments unreached has a greater objective."""
     segments = problem.coverage.segments
     weights = problem.weights * problem.coverable[:segments]
-    ceiling = np.concatenate(
-        [weights, np.where(problem.required & problem.coverable[segments:], np.inf, 0.0)]
-    )
+    ceiling = np.concatenate([weights, np.where(problem.required & problem.coverable[segments:], np.inf, 0.0)])
     prices = np.concatenate([weights * 0.3, np.zeros(segments)])
     best, lowest, stride, idle = problem.ideal.objective, np.inf, 1.0, 0
     direction = np.zeros(2 * segments)

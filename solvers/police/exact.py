@@ -33,13 +33,9 @@ class _Formulation:
         """A row for each post (or candidate) and tied unit on it: a unit is sent only where none stands."""
         problem, sent = self.problem, np.arange(self.first_fixed)
         spots = self.sites % problem.posts if problem.exclusive else self.sites
-        at_spot = sparse.csr_array(
-            (np.ones(len(sent)), (spots[sent], sent)), (len(problem.allowed), self.units)
-        )
+        at_spot = sparse.csr_array((np.ones(len(sent)), (spots[sent], sent)), (len(problem.allowed), self.units))
         tied = sparse.eye_array(self.units, format="csr")[self.first_fixed :]
-        return sparse.vstack(
-            [at_spot[np.diff(at_spot.indptr) > 1], at_spot[spots[self.first_fixed :]] + tied]
-        )
+        return sparse.vstack([at_spot[np.diff(at_spot.indptr) > 1], at_spot[spots[self.first_fixed :]] + tied])
 
     def model(self, misses: float) -> Model:
         problem, segments = self.problem, self.segments
@@ -111,6 +107,4 @@ def solve_exact(problem: Problem, settings: Settings, watch: Watch) -> Outcome[P
         return replace(greedy, seconds=clock.seconds)
     plan = min(plans, key=lambda plan: evaluate(problem, plan).rank)
     bound = problem.ideal.objective if solved.bound is None else min(-solved.bound, problem.ideal.objective)
-    return checked_outcome(
-        problem, plan, evaluate(problem, plan).objective if solved.optimal else bound, clock
-    )
+    return checked_outcome(problem, plan, evaluate(problem, plan).objective if solved.optimal else bound, clock)

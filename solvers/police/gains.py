@@ -30,9 +30,7 @@ def new_gains(allowed: Flags) -> Gains:
     bars = (~allowed).astype(np.int32)
     steps = np.zeros(blocks * _BLOCK, np.int64)
     steps[: len(allowed)] = np.diff(bars.astype(np.int64) * -BARRED, prepend=0)
-    return Gains(
-        steps, np.ones(blocks, np.bool_), np.zeros(blocks, np.int64), np.zeros(blocks, np.int64), bars
-    )
+    return Gains(steps, np.ones(blocks, np.bool_), np.zeros(blocks, np.int64), np.zeros(blocks, np.int64), bars)
 
 
 @inlined

@@ -55,9 +55,7 @@ def _wander(board: Board, post: int, steps: int) -> int:
     offsets = board.neighbours.offsets
     for _ in range(steps):
         if offsets[post + 1] > offsets[post]:
-            post = board.neighbours.heads[
-                offsets[post] + below(board.random, offsets[post + 1] - offsets[post])
-            ]
+            post = board.neighbours.heads[offsets[post] + below(board.random, offsets[post + 1] - offsets[post])]
     return post
 
 

@@ -132,9 +132,7 @@ def solve_published(
 ) -> Outcome[Plan]:
     """Runs on one thread, and stops after four iterations per unit without a new record."""
     if len(problem.fixed) or len(problem.homes) or problem.backup:
-        raise InputError(
-            "The published method knows no fixed units, move limit or backup reward. Use the tabu method."
-        )
+        raise InputError("The published method knows no fixed units, move limit or backup reward. Use the tabu method.")
     clock = Clock(settings.time_limit)
     search = _PaperSearch(problem, streets, motorised, settings.seed)
     found, iterations = run_rounds([search], settings, watch, clock, Stall(2**62), lambda _: search.finished)

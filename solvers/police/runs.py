@@ -91,9 +91,7 @@ def changes_buffer(runs: Runs) -> Integers:
 
 
 @kernel
-def _mark_changes(
-    runs: Runs, first: int, stop: int, changes: Integers, cursor: Integers, out: Integers
-) -> None:
+def _mark_changes(runs: Runs, first: int, stop: int, changes: Integers, cursor: Integers, out: Integers) -> None:
     rows = len(runs.offsets) - 1
     for row in range(first, stop):
         for change in range(differences(runs, row - 1, row if row < rows else -1, changes)):

@@ -33,9 +33,7 @@ class _Searcher:
 
     def __init__(self, problem: Problem, settings: Settings, stream: int, start: Plan | None) -> None:
         self.board = board = new_board(problem, settings.seed, stream)
-        self._memory = Memory(
-            np.full(_TENURE, -1), np.zeros(GROUP + 1, np.int64), np.zeros(GROUP + 1, np.int64)
-        )
+        self._memory = Memory(np.full(_TENURE, -1), np.zeros(GROUP + 1, np.int64), np.zeros(GROUP + 1, np.int64))
         self._scale = weight_scale(problem)
         self._outer = slice(board.rules.segments, None)
         self._required = board.worth[self._outer, 0].copy()
@@ -103,16 +101,12 @@ class _Searcher:
         self._done += iterations
         phase = max(self._done / self._length, (working_time() - self._began) / max(self._seconds, 1e-9))
         step = 0 if self._count_first else max(1, self._least_penalty // 2)
-        run_moves(
-            self.board, self._memory, Heat(self._heat(self._phase), self._heat(phase), step), iterations
-        )
+        run_moves(self.board, self._memory, Heat(self._heat(self._phase), self._heat(phase), step), iterations)
         self._phase = phase
         return iterations
 
 
-def solve_tabu(
-    problem: Problem, settings: Settings, watch: Watch, start: Plan | None = None
-) -> Outcome[Plan]:
+def solve_tabu(problem: Problem, settings: Settings, watch: Watch, start: Plan | None = None) -> Outcome[Plan]:
     """The best plan found, with a proven bound. It is never worse than a `start` that keeps the rules."""
     clock = Clock(settings.time_limit)
     searchers = map_in_threads(

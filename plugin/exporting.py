@@ -1,0 +1,64 @@
+"""Hands a QGIS layer to the engine as a file, just as the user sees it."""
+
+from __future__ import annotations
+
+import re
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateTransformContext,
+    QgsFeatureRequest,
+    QgsProviderRegistry,
+    QgsVectorFileWriter,
+    QgsVectorLayer,
+)
+
+from ..planning.catalogue.language import tr
+from .engine_link import EngineError
+
+
+def unchanged_file(layer: QgsVectorLayer) -> str | None:
+    """The layer's own file, if the engine would read from it exactly what QGIS shows."""
+    if layer.providerType() != "ogr" or layer.subsetString() or layer.isModified():
+        return None
+    provider = layer.dataProvider()
+    if layer.crs() != provider.crs() or layer.fields().names() != provider.fields().names():
+        return None
+    parts = QgsProviderRegistry.instance().decodeUri("ogr", layer.source())
+    path = Path(parts.get("path") or "")
+    if path.suffix.lower() == ".pbf" or path.suffix.lower() == ".osm":
+        return str(path)  # QGIS shows the ways uncut; the engine joins them at their shared nodes
+    simple = not any(parts.get(key) for key in ("layerId", "geometryType", "vsiPrefix", "openOptions"))
+    if path.suffix.lower() != ".gpkg" or not simple or not path.is_file():
+        return None
+    return f"{path}|layername={parts['layerName']}" if parts.get("layerName") else str(path)
+
+
+def export_features(features: Any, source: Any, folder: Path, cancelled: Callable[[], bool]) -> str:
+    """Write an iterator of `source`'s features to a GeoPackage that is named after it, for the sake of messages."""
+    name = re.sub(r"[^\w -]", "_", source.sourceName())[:60] or "layer"
+    path = Path(tempfile.mkdtemp(dir=folder)) / f"{name}.gpkg"
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    options.driverName, options.layerName = "GPKG", "features"
+    # A field of the user's that is called fid or geom stays an ordinary field.
+    options.layerOptions = ["FID=tabuleiro_row", "GEOMETRY_NAME=tabuleiro_shape", "SPATIAL_INDEX=NO"]
+    writer = QgsVectorFileWriter.create(
+        str(path), source.fields(), source.wkbType(), source.sourceCrs(), QgsCoordinateTransformContext(), options
+    )
+    for feature in features:
+        if cancelled() or writer.hasError() or not writer.addFeature(feature):
+            break
+    failure = writer.errorMessage() if writer.hasError() else None
+    del writer  # closes the file
+    if failure is not None:
+        raise EngineError(tr("The layer {name} could not be copied: {detail}", name=name, detail=failure))
+    return str(path)
+
+
+def export_source(source: Any, folder: Path, cancelled: Callable[[], bool]) -> str:
+    """Export a Processing feature source. Invalid shapes go too: the engine reports what it cannot use."""
+    features = source.getFeatures(QgsFeatureRequest(), source.Flag.FlagSkipGeometryValidityChecks)
+    return export_features(features, source, folder, cancelled)

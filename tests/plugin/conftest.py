@@ -1,0 +1,34 @@
+import pytest
+from qgis.core import QgsFeature, QgsGeometry, QgsProject, QgsVectorLayer
+
+import tabuleiro
+
+
+@pytest.fixture(scope="session", autouse=True)
+def plugin(qgis_app, qgis_processing):
+    loaded = tabuleiro.classFactory(None)
+    loaded.initProcessing()
+    yield loaded
+    loaded.unload()
+
+
+@pytest.fixture
+def project():
+    yield QgsProject.instance()
+    QgsProject.instance().clear()
+
+
+@pytest.fixture
+def town(project):
+    """A synthetic grid of 6 by 6 junctions, 400 m apart, in memory."""
+    layer = QgsVectorLayer("LineString?crs=EPSG:31983&field=name:string&field=fid:integer", "Town", "memory")
+    for across in range(0, 2400, 400):
+        for along in range(0, 2000, 400):
+            for ends in ([(along, across), (along + 400, across)], [(across, along), (across, along + 400)]):
+                feature = QgsFeature(layer.fields())
+                points = ", ".join(f"{500_000 + x} {7_800_000 + y}" for x, y in ends)
+                feature.setGeometry(QgsGeometry.fromWkt(f"LineString({points})"))
+                feature.setAttributes([f"Rua {across}", 1])
+                layer.dataProvider().addFeature(feature)
+    project.addMapLayer(layer)
+    return layer
