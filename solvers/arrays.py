@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Integers = NDArray[np.integer[Any]]
+# The names are for readers: numpy's stubs lose track of element types through most arithmetic.
+Floats = NDArray[Any]
+Integers = NDArray[Any]
 Flags = NDArray[np.bool_]

@@ -79,7 +79,7 @@ def check_options(tool: Tool, given: Options) -> dict[str, Any]:
 
 def plain_options(tool: Tool, options: Options) -> dict[str, Any]:
     """The options that have a value, in a form that JSON holds and `check_options` reads again."""
-    plain = {}
+    plain: dict[str, Any] = {}
     for parameter in tool.parameters:
         value = options.get(parameter.name)
         if value is not None and parameter.kind is Kind.FLEET:

@@ -21,7 +21,7 @@ def _cell(value: Any) -> str:
     if pd.isna(value):
         return "<td></td>"
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
-        decimals = 0 if isinstance(value, numbers.Integral) or abs(value) >= 1000 else 1
+        decimals = 0 if isinstance(value, numbers.Integral) or abs(float(value)) >= 1000 else 1
         return f'<td class="number">{tr("{value:,.{decimals}f}", value=value, decimals=decimals)}</td>'
     return f"<td>{escape(str(value))}</td>"
 

@@ -68,7 +68,9 @@ def traits_from_fields(frame: pd.DataFrame, options: Options, file: str, monitor
         for trait in ("length", "weight", "speed", "oneway", "motor")
         if options.get(f"{trait}_field")
     }
-    traits = {trait: amounts(named[trait], file) for trait in ("length", "weight", "speed") if trait in named}
+    traits: dict[str, Any] = {
+        trait: amounts(named[trait], file) for trait in ("length", "weight", "speed") if trait in named
+    }
     if "length" in traits and (empty := int(traits["length"].isna().sum())):
         monitor.warn(tr("{count:,} streets have an empty length, and were measured instead.", count=empty))
     if "weight" in traits and (empty := int(traits["weight"].isna().sum())):

@@ -31,7 +31,8 @@ _TAGS = ("name", "highway", "oneway", "junction", "motor_vehicle")
 
 def _read_ways(path: Path, monitor: Monitor) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A table of ways, and one of their nodes in order."""
-    ways, nodes = [], []
+    ways: list[tuple[object, ...]] = []
+    nodes = []
     reader = osmium.FileProcessor(path, osmium.osm.NODE | osmium.osm.WAY).with_locations()
     reader.with_filter(osmium.filter.EntityFilter(osmium.osm.WAY)).with_filter(osmium.filter.KeyFilter("highway"))
     for way in reader:

@@ -3,7 +3,7 @@
 Weights are scaled to whole numbers, so that sums never drift however long the search runs.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,8 @@ from .problem import Problem
 from .runs import Runs, changes_buffer, differences
 
 SCALE_BITS = 36
+BEST_POST = -2
+LIFTED: Any = np.int64(-1)  # typed, or numba would compile `move` again for the literal
 
 # Positions in `Board.tally`.
 SCORE, PENALISED, UNREACHED, MOVED, PENDING, BEST_SCORE, BEST_UNREACHED, CLOCK = range(8)
@@ -36,7 +38,7 @@ class Board(NamedTuple):
     neighbours: Graph
     gains: Gains
     worth: Integers  # per element: what its first unit earns, its second, and (always 0) any more
-    count: Integers  # per element: the units that reach it
+    reached_by: Integers  # per element: the units that reach it
     shown: Integers  # per element: the worth that `gains` now holds for it
     waiting: Flags  # per element: it is in `pending`
     pending: Integers  # elements whose worth to a new unit may differ from `shown`
@@ -75,7 +77,7 @@ def new_board(problem: Problem, seed: int, stream: int) -> Board:
         coverage.neighbours,
         new_gains(problem.allowed),
         worth,
-        count=np.zeros(elements, np.int32),
+        reached_by=np.zeros(elements, np.int32),
         shown=np.zeros(elements, np.int64),
         waiting=np.ones(elements, np.bool_),
         pending=np.arange(elements, dtype=np.int32),
@@ -112,8 +114,8 @@ def _occupy(board: Board, candidate: int, change: int) -> None:
 def _recount(board: Board, start: int, stop: int, sign: int) -> None:
     earned = flipped = 0
     for element in range(np.uint32(start), np.uint32(stop)):
-        others = board.count[element] - (sign < 0)
-        board.count[element] += sign
+        others = board.reached_by[element] - (sign < 0)
+        board.reached_by[element] += sign
         if others < 2 and board.worth[element, np.uint32(others)] > 0:
             earned += board.worth[element, np.uint32(others)]
             flipped += 1
@@ -145,7 +147,7 @@ def gain_of_move(board: Board, unit: int, candidate: int) -> int:
     for change in range(differences(board.covers, board.plan[unit], candidate, changes)):
         leaving, earned = changes[change, 2] < 0, 0
         for element in range(np.uint32(changes[change, 0]), np.uint32(changes[change, 1])):
-            earned += board.worth[element, np.uint32(min(board.count[element] - leaving, 2))]
+            earned += board.worth[element, np.uint32(min(board.reached_by[element] - leaving, 2))]
         gain += changes[change, 2] * earned
     return gain
 
@@ -156,7 +158,7 @@ def best_post(board: Board, unit: int) -> tuple[int, int]:
     offsets, bounds = board.covered_by
     for element in board.pending[: board.tally[PENDING]]:
         board.waiting[element] = False
-        change = board.worth[element, min(board.count[element], 2)] - board.shown[element]
+        change = board.worth[element, min(board.reached_by[element], 2)] - board.shown[element]
         if change:
             board.shown[element] += change
             for at in range(offsets[element], offsets[element + 1], 2):
@@ -180,12 +182,9 @@ def set_units(board: Board, units: Integers, candidates: Integers) -> None:
     """Move units in turn: to a candidate, off the board (-1), or to their best free post (-2)."""
     for index in range(len(units)):
         unit, candidate = units[index], candidates[index]
-        move(board, unit, max(candidate, -1))
+        move(board, unit, max(candidate, LIFTED))
         if candidate == BEST_POST:
             move(board, unit, best_post(board, unit)[0])
-
-
-BEST_POST = -2
 
 
 def set_plan(board: Board, plan: Integers) -> None:

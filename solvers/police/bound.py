@@ -48,7 +48,7 @@ def _relax(problem: Problem, prices: Floats, weights: Floats, misses: int) -> tu
     plan = _dearest_plan(problem, earnings)
     bounds = take_rows(covers, plan).bounds
     edges = np.bincount(bounds, np.tile([1.0, -1.0], len(bounds) // 2), minlength=2 * segments + 1)
-    slope = np.cumsum(edges)[:-1]
+    slope: Floats = np.cumsum(edges)[:-1]
     value = earnings[plan].sum()
     for worth in (weights, weights * problem.backup)[: 1 + (problem.backup > 0)]:
         surplus = np.maximum(worth - prices[:segments], 0.0)

@@ -9,6 +9,7 @@ from ..chance import below, uniform
 from ..compiling import inlined, kernel, step
 from .board import (
     CLOCK,
+    LIFTED,
     MOVED,
     PENALISED,
     UNREACHED,
@@ -168,7 +169,7 @@ def _relocate(board: Board, memory: Memory, heat: float) -> None:
     group, before = memory.group[:size], board.tally[PENALISED]
     for index in range(size):
         memory.left[index] = board.plan[group[index]]
-        move(board, group[index], np.int64(-1))
+        move(board, group[index], LIFTED)
     _make_tabu(board, memory.tabu, memory.left[0] if uniform(board.random) < 0.5 else -1)
     if _put_back(board, group):
         keep_if_best(board)
@@ -180,8 +181,8 @@ def _relocate(board: Board, memory: Memory, heat: float) -> None:
 
 @step
 def _raise_penalties(board: Board, amount: int) -> None:
-    for element in range(board.rules.segments, len(board.count)):
-        if board.count[element] == 0 and 0 < board.worth[element, 0] < _PENALTY_CAP:
+    for element in range(board.rules.segments, len(board.reached_by)):
+        if board.reached_by[element] == 0 and 0 < board.worth[element, 0] < _PENALTY_CAP:
             board.worth[element, 0] += amount
             mark_pending(board, element)
 

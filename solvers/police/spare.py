@@ -51,22 +51,22 @@ def settle_spare_units(problem: Problem, board: Board, plan: Plan) -> Plan:
     The plan's score never falls. Units that are fixed or tied to a home stay where they are.
     """
     set_plan(board, plan)
-    free = np.flatnonzero(board.home < 0)
+    free = np.flatnonzero(board.home < 0).tolist()
     inner = slice(0, board.rules.segments)
     needed = board.worth[:, :2] > 0
     if not problem.backup:
         set_worth(board, inner, 1, board.worth[inner, 0] // 1024 + 1)
     for unit in free:
         area = members(board.covers, board.plan[unit])
-        few = area[board.count[area] <= 2]
-        if not needed[few, board.count[few] - 1].any():
+        few = area[board.reached_by[area] <= 2]
+        if not needed[few, board.reached_by[few] - 1].any():
             _send(
                 board,
                 unit,
                 BEST_POST if board.gains.bars[_candidates(board, unit)].min() == 0 else plan[unit],
             )
             area = members(board.covers, board.plan[unit])
-            if not board.worth[area, np.minimum(board.count[area] - 1, 2)].any():
+            if not board.worth[area, np.minimum(board.reached_by[area] - 1, 2)].any():
                 _go_to_widest_gap(problem, board, unit)
     if not problem.backup:
         set_worth(board, inner, 1, np.zeros(board.rules.segments, np.int64))

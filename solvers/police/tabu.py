@@ -42,7 +42,7 @@ class _Searcher:
         set_worth(board, self._outer, 0, self._required * self._least_penalty)
         self._build(problem, start, np.random.default_rng([settings.seed, stream]))
         self._unit_weight = max(float(board.tally[SCORE]) / len(board.plan), self._least_penalty * 20.0)
-        entries = board.count.sum() / len(board.plan)
+        entries = board.reached_by.sum() / len(board.plan)
         self._slice = int(np.clip(4e5 / (entries + 1000), 1, 200))
         unlimited = settings.time_limit is None and settings.iterations is None
         self._longest = _STALL * self._units // 2 if unlimited else np.inf

@@ -9,6 +9,7 @@ from support import ROOT
 _SETTINGS = """[core]
 NewsFeed\\httpsfeedqgisorg\\disabled=true
 [app]
+askToSaveMemoryLayers=false
 news-feed\\items\\httpsfeedqgisorg\\disabled=true
 news-feed\\disabled=true
 plugin_installer\\checkOnStart=false
@@ -34,7 +35,7 @@ def _no_network():
     return ["unshare", "-n"] if works else []
 
 
-def run_desktop(script, folder, *, locale="en_US", linked=True, timeout=300, environment=()):
+def run_desktop(script, folder, *, locale="en_US", linked=True, timeout=180, environment=()):
     """Run the generator `steps(report, folder)` of a script; see desktop_driver.py. Returns its report."""
     profile = folder / "profiles" / "default"
     (profile / "QGIS").mkdir(parents=True, exist_ok=True)

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtWidgets import QApplication
 from qgis.utils import iface
 
 
@@ -43,7 +44,12 @@ class Driver:
         if failure:
             os._exit(1)
         QgsProject.instance().setDirty(False)
+        QTimer.singleShot(5000, self.complain)
         iface.actionExit().trigger()
+
+    def complain(self):
+        QApplication.primaryScreen().grabWindow(0).save(str(self.folder / "stuck.png"))
+        self.finish("QGIS did not close; see stuck.png")
 
 
 driver = Driver()
