@@ -46,6 +46,7 @@ class Parameter:
     parent: str = ""  # the layer that a field belongs to
     geometry: tuple[str, ...] = ()  # what a layer may be: "point", "line", "polygon" or "table"
     suffix: str = ""  # of an output file
+    shown_when: tuple[str, tuple[str, ...]] | None = None  # the panel asks for it only for these values of a choice
 
     @property
     def flag(self) -> str:
