@@ -9,6 +9,7 @@ import pandas as pd
 import pyogrio
 
 from ..solvers.errors import InputError
+from .archives import open_zip as open_zip  # every reader of a ZIP file goes through it
 from .catalogue.language import tr
 
 

@@ -47,6 +47,7 @@ class Parameter:
     geometry: tuple[str, ...] = ()  # what a layer may be: "point", "line", "polygon" or "table"
     suffix: str = ""  # of an output file
     shown_when: tuple[str, tuple[str, ...]] | None = None  # the panel asks for it only for these values of a choice
+    rule: Callable[[Mapping[str, Any]], None] | None = None  # joins the rules of every tool that has the parameter
 
     @property
     def flag(self) -> str:
@@ -81,6 +82,10 @@ class Tool:
     demo: Mapping[str, Any] = field(default_factory=dict)  # its files are named from resources/sample
     formats: tuple[str, ...] = ()  # what `tabuleiro solve` hands to `planning/<name>/instances.py`
     rules: tuple[Callable[[Mapping[str, Any]], None], ...] = ()  # checks across options; raise OptionError
+
+    def __post_init__(self) -> None:
+        brought = [parameter.rule for parameter in self.parameters if parameter.rule]
+        object.__setattr__(self, "rules", tuple(dict.fromkeys([*brought, *self.rules])))
 
     def parameter(self, name: str) -> Parameter:
         return next(parameter for parameter in self.parameters if parameter.name == name)

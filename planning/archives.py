@@ -1,0 +1,41 @@
+"""Opening a ZIP file without being flooded by it."""
+
+import zipfile
+from pathlib import Path
+
+from ..solvers.errors import InputError
+
+MOST_BYTES = 4 * 10**9
+MOST_MEMBERS = 10_000
+# A shapefile's padded table packs about 100 to 1; a file of one repeated byte packs 1,000 to 1.
+HIGHEST_RATIO = 400
+_ALWAYS_FINE_BYTES = 50 * 10**6
+
+
+def check_unpacked_size(path: Path, unpacked: int, members: int = 1) -> None:
+    absurd = unpacked > max(_ALWAYS_FINE_BYTES, HIGHEST_RATIO * path.stat().st_size)
+    if absurd or unpacked > MOST_BYTES or members > MOST_MEMBERS:
+        raise InputError(
+            "{file} would unpack to {size:,.0f} MB in {members:,} files, which is too much to be read safely. "
+            "If you trust it, unpack it yourself and choose what is inside.",
+            file=path.name,
+            size=unpacked / 1e6,
+            members=members,
+        )
+
+
+def open_zip(path: Path) -> zipfile.ZipFile:
+    """An archive whose declared sizes are sane. `zipfile` never yields more of a member than it declares."""
+    try:
+        archive = zipfile.ZipFile(path)
+    except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError):
+        raise InputError("{file} is not a whole ZIP file. Download it again.", file=path.name) from None
+    try:
+        members = archive.infolist()
+        check_unpacked_size(path, sum(member.file_size for member in members), len(members))
+        if any(member.flag_bits & 1 for member in members):
+            raise InputError("{file} is locked with a password. Unpack it, and choose what is inside.", file=path.name)
+    except InputError:
+        archive.close()
+        raise
+    return archive
