@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 RESOURCES = Path(__file__).parents[2] / "resources"
+LABEL_JOINT = " – "  # the parts of a label that is joined with it are translated one by one
 
 _chosen = {"language": "en"}
 
@@ -42,7 +43,8 @@ class _LocalNumbers(string.Formatter):
 
 def tr(template: str, /, **values: object) -> str:
     """Translate a template, then fill in its values."""
-    text = _translations(language()).get(template, template)
+    texts = _translations(language())
+    text = texts.get(template) or LABEL_JOINT.join(texts.get(part, part) for part in template.split(LABEL_JOINT))
     return _LocalNumbers().format(text, **values) if values else text
 
 

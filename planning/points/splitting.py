@@ -1,0 +1,98 @@
+"""A network with a junction at each placed point."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import geopandas
+import numpy as np
+import shapely
+
+from ...solvers.arrays import Floats, Integers
+from ..streets.network import Network, hilbert_order
+from .placed import Placed
+
+_SAME_SPOT = 0.05  # metres
+
+
+class Split(NamedTuple):
+    network: Network  # numbered afresh
+    junctions: list[Integers]  # for each input, the junction of each point
+    parent: Integers  # for each new segment, the old one that it is a piece of: `mask[parent]` carries a mask over
+
+
+def _cut_lines(lines: Any, measured: Any, line: Integers, position: Floats) -> Any:
+    """The pieces of `lines`, in order, between sorted cuts. Positions are taken on the same lines as `measured`."""
+    xy, owner = shapely.get_coordinates(lines, return_index=True)
+    steps = np.hypot(*np.diff(shapely.get_coordinates(measured), axis=0).T)
+    along = np.concatenate([[0.0], np.cumsum(np.where(np.diff(owner), 1.0, steps))])
+    first, last = np.searchsorted(owner, line), np.searchsorted(owner, line, "right") - 1
+    cuts = along[first] + position * (along[last] - along[first])
+    cut_xy = np.column_stack([np.interp(cuts, along, axis) for axis in xy.T])
+    ending = line + np.arange(len(line))
+    piece = np.concatenate([owner + np.searchsorted(cuts, along), ending, ending + 1])
+    order = np.lexsort((np.concatenate([along, cuts, cuts]), piece))
+    return shapely.linestrings(np.concatenate([xy, cut_xy, cut_xy])[order], indices=piece[order])
+
+
+def _cuts(network: Network, segment: Integers, position: Floats) -> tuple[Integers, Floats, Integers]:
+    """The sorted cuts, as segments and positions, and each point's junction. New ones follow the old."""
+    streets, size = network.streets, shapely.length(network.lines)[segment]
+    junction = np.where(position <= 0.5, streets.tail[segment], streets.head[segment])
+    inner = np.flatnonzero(np.minimum(position, 1 - position) * size > _SAME_SPOT)
+    spots = segment[inner] + 1j * np.round(position[inner] * size[inner] / _SAME_SPOT)
+    _, first, cut = np.unique(spots, return_index=True, return_inverse=True)
+    junction[inner] = streets.junctions + cut
+    return segment[inner[first]], position[inner[first]], junction
+
+
+def split_network(network: Network, *inputs: Placed) -> Split:
+    """Cut the segments at the points of all inputs, which were placed on this network.
+
+    Pieces keep their segment's attributes, and share its length and weight. Points at one spot share a junction.
+    """
+    streets, count = network.streets, len(network.lines)
+    segment, position, junction = _cuts(
+        network,
+        np.concatenate([points.segment for points in inputs]),
+        np.concatenate([points.position for points in inputs]),
+    )
+    parent = np.sort(np.concatenate([np.arange(count), segment]))
+    ending = segment + np.arange(len(segment))  # the piece that ends at each cut
+    tail, head, start, end = streets.tail[parent], streets.head[parent], np.zeros(len(parent)), np.ones(len(parent))
+    head[ending] = tail[ending + 1] = streets.junctions + np.arange(len(segment))
+    end[ending] = start[ending + 1] = position
+
+    lines, shapes = network.lines[parent], network.frame.geometry.to_numpy()[parent]
+    cut, cut_line = np.unique(segment, return_inverse=True)
+    if len(cut):
+        pieces = np.isin(parent, cut)
+        lines[pieces] = _cut_lines(network.lines[cut], network.lines[cut], cut_line, position)
+        shapes[pieces] = _cut_lines(network.frame.geometry.to_numpy()[cut], network.lines[cut], cut_line, position)
+    junction_xy = np.concatenate([network.junction_xy, shapely.get_coordinates(shapely.get_point(lines[ending], -1))])
+
+    junction_order = hilbert_order(junction_xy)
+    renumbered = np.argsort(junction_order).astype(np.int32)
+    order = hilbert_order((junction_xy[tail] + junction_xy[head]) / 2)
+    source, share = parent[order], (end - start)[order]
+    frame = network.frame.iloc[source].copy()
+    frame[frame.geometry.name] = geopandas.array.from_shapely(shapes[order], frame.crs)
+    # The index is the input's order, in which a segment's pieces follow each other.
+    frame.index = np.argsort(np.argsort(network.frame.index.to_numpy()[parent], kind="stable"))[order]
+    new_streets = streets._replace(
+        **{name: getattr(streets, name)[source] for name in ("direction", "motor", "foot", "speed")},
+        junctions=len(junction_xy),
+        tail=renumbered[tail[order]],
+        head=renumbered[head[order]],
+        length=streets.length[source] * share,
+    )
+    split = replace(
+        network,
+        streets=new_streets,
+        frame=frame,
+        lines=lines[order],
+        junction_xy=junction_xy[junction_order],
+        weight=network.weight[source] * share,
+        name=network.name[source],
+        must_cover=network.must_cover[source],
+    )
+    return Split(split, np.split(renumbered[junction], np.cumsum([len(points) for points in inputs])[:-1]), source)

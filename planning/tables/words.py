@@ -1,0 +1,35 @@
+"""Cells and headings as text that can be compared."""
+
+import re
+import unicodedata
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+
+def fold(text: str) -> str:
+    """Text without letter case, accents or spare spaces."""
+    if not text.isascii():
+        text = "".join(letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
+    return " ".join(text.casefold().split())
+
+
+def heading_key(heading: Any) -> str:
+    """What "Hora de Saída" and "hora_de_saida" have in common."""
+    return re.sub(r"[\W_]+", "", fold(str(heading)))
+
+
+def _cell_text(cell: Any) -> str:
+    # Spreadsheets and layers hold the id 12 as 12.0.
+    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell).strip()
+
+
+def cell_texts(column: pd.Series, *, folded: bool = False) -> Any:
+    """An array with each cell as trimmed text, and "" where it is empty."""
+    try:
+        codes, cells = pd.factorize(column)
+    except TypeError:  # lists, as GeoJSON allows
+        codes, cells = pd.factorize(column.map(str, na_action="ignore"))
+    texts = map(_cell_text, cells.tolist())
+    return np.array([*(map(fold, texts) if folded else texts), ""], object)[codes]
