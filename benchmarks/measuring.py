@@ -24,7 +24,10 @@ class Table:
 
     def row(self, case, measured, peers="", target="", met=None):
         self.missed += met is not None and not met
-        print(f"| {case} | {measured} | {peers} | {target} | {'' if met is None else 'yes' if met else 'NO'} |", flush=True)
+        print(
+            f"| {case} | {measured} | {peers} | {target} | {'' if met is None else 'yes' if met else 'NO'} |",
+            flush=True,
+        )
 
 
 class Command(NamedTuple):
@@ -46,7 +49,10 @@ def run_command(tool, streets, *, environment=(), **options):
         command = [sys.executable, Path(__file__).parents[1] / "__main__.py", tool, streets, *flags, "--json"]
         start = time.perf_counter()
         process = subprocess.Popen(
-            [*command, "--out", f"{folder}/result.gpkg"], stdout=subprocess.PIPE, stderr=log, env=os.environ | dict(environment)
+            [*command, "--out", f"{folder}/result.gpkg"],
+            stdout=subprocess.PIPE,
+            stderr=log,
+            env=os.environ | dict(environment),
         )
         output = process.stdout.read()
         _, status, usage = os.wait4(process.pid, 0)

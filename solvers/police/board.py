@@ -20,7 +20,7 @@ BEST_POST = -2
 LIFTED: Any = np.int64(-1)  # typed, or numba would compile `move` again for the literal
 
 # Positions in `Board.tally`.
-SCORE, PENALISED, UNREACHED, MOVED, PENDING, BEST_SCORE, BEST_UNREACHED, CLOCK = range(8)
+SCORE, PENALTY, UNREACHED, MOVED, PENDING, BEST_SCORE, BEST_UNREACHED, CLOCK = range(8)
 
 
 class Rules(NamedTuple):
@@ -34,6 +34,7 @@ class Rules(NamedTuple):
 class Board(NamedTuple):
     rules: Rules
     covers: Runs
+    halves: Runs
     covered_by: Runs
     neighbours: Graph
     gains: Gains
@@ -68,11 +69,13 @@ def new_board(problem: Problem, seed: int, stream: int) -> Board:
     free = np.repeat(np.arange(len(problem.fleet)), problem.free_fleet)
     kind = np.concatenate([tied // problem.posts, free]).astype(np.int64)
     tally = np.zeros(16, np.int64)
-    tally[[UNREACHED, PENDING, MOVED]] = worth[segments:, 0].sum(), elements, len(tied)
+    tally[[UNREACHED, PENALTY]] = worth[segments:, 0].sum()
+    tally[[PENDING, MOVED]] = elements, len(tied)
     tally[BEST_UNREACHED] = elements
     return Board(
         Rules(problem.posts, segments, len(problem.fixed), int(problem.move_limit), problem.exclusive),
         coverage.covers,
+        coverage.halves,
         coverage.covered_by,
         coverage.neighbours,
         new_gains(problem.allowed),
@@ -120,11 +123,11 @@ def _recount(board: Board, start: int, stop: int, sign: int) -> None:
             earned += board.worth[element, np.uint32(others)]
             flipped += 1
             mark_pending(board, element)
-    board.tally[PENALISED] += sign * earned
     if start < board.rules.segments:
         board.tally[SCORE] += sign * earned
     else:
         board.tally[UNREACHED] -= sign * flipped
+        board.tally[PENALTY] -= sign * earned
 
 
 @step
@@ -141,15 +144,25 @@ def move(board: Board, unit: int, candidate: int) -> None:
 
 
 @inlined
-def gain_of_move(board: Board, unit: int, candidate: int) -> int:
-    """What `move` would add to the penalised score."""
+def _gain_of_swap(board: Board, old: int, new: int) -> int:
     gain, changes = 0, board.changes
-    for change in range(differences(board.covers, board.plan[unit], candidate, changes)):
+    for change in range(differences(board.halves, old, new, changes)):
         leaving, earned = changes[change, 2] < 0, 0
         for element in range(np.uint32(changes[change, 0]), np.uint32(changes[change, 1])):
             earned += board.worth[element, np.uint32(min(board.reached_by[element] - leaving, 2))]
         gain += changes[change, 2] * earned
     return gain
+
+
+@inlined
+def gains_at_least(board: Board, unit: int, candidate: int, least: float) -> bool:
+    """Whether `move` would add so much to the penalised score."""
+    gain = 0
+    for half in range(2):
+        gain += _gain_of_swap(board, 2 * board.plan[unit] + half, 2 * candidate + half)
+        if gain + board.tally[PENALTY] < least:  # most moves fail before their larger, outer half is read
+            return False
+    return gain >= least
 
 
 @step
@@ -192,7 +205,9 @@ def set_plan(board: Board, plan: Integers) -> None:
 
 
 def set_worth(board: Board, elements: slice, place: int, worth: Integers) -> None:
-    """Change what a first (place 0) or second unit earns. The penalised score only serves in differences."""
+    """Change what a first (place 0) or second unit earns."""
     board.worth[elements, place] = worth
+    outer = slice(board.rules.segments, None)
+    board.tally[PENALTY] = board.worth[outer, 0][board.reached_by[outer] == 0].sum()
     board.waiting[:], board.pending[:] = True, np.arange(len(board.pending))
     board.tally[PENDING] = len(board.pending)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from ..compiling import kernel, step
 from ..paths import Graph, Workspace, explore, forget, graph_from_edges, nearest_sources, new_workspace
 from ..search import Watch, map_in_threads
 from ..travel import Streets, Traveller, plain_graph, travel_graph
-from .runs import Runs, join_runs, take_rows, transpose
+from .runs import Runs, join_runs, split_rows, take_rows, transpose
 
 WRONG_WAY = 1.5
 TOLERANCE = 1.0 + 1e-9  # a junction exactly at the limit is within it, whatever the rounding
@@ -40,6 +41,11 @@ class Coverage:
     covers: Runs  # the elements of each candidate
     covered_by: Runs  # the candidates of each element
     neighbours: Graph  # between posts
+
+    @cached_property
+    def halves(self) -> Runs:
+        """Each candidate's inner elements, and then its outer ones, as sets of their own."""
+        return split_rows(self.covers, self.segments)
 
 
 class _Marks(NamedTuple):

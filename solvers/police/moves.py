@@ -11,11 +11,12 @@ from .board import (
     CLOCK,
     LIFTED,
     MOVED,
-    PENALISED,
+    PENALTY,
+    SCORE,
     UNREACHED,
     Board,
     best_post,
-    gain_of_move,
+    gains_at_least,
     keep_if_best,
     mark_pending,
     move,
@@ -23,7 +24,6 @@ from .board import (
 from .gains import change_bar
 
 GROUP = 4  # the most units that one relocation lifts
-_SHIFTS = 100  # tried for each relocation
 _PENALTY_CAP = 1 << 36
 
 
@@ -39,6 +39,7 @@ class Heat(NamedTuple):
     first: float
     last: float
     penalty_step: int  # added to the penalty of a segment that stays unreached
+    shifts: int  # tried for each relocation
 
 
 @inlined
@@ -61,10 +62,10 @@ def _wander(board: Board, post: int, steps: int) -> int:
 
 
 @step
-def _shift_units(board: Board, heat: float) -> None:
+def _shift_units(board: Board, heat: float, attempts: int) -> None:
     """Try short steps along the streets, which cost only the rim of a unit's area."""
     unit = _movable_unit(board)
-    for attempt in range(_SHIFTS):
+    for attempt in range(attempts):
         if attempt % 10 == 0:  # staying with a unit keeps its area in the processor's cache
             unit = _movable_unit(board)
         if _at_home(board, unit) and board.tally[MOVED] >= board.rules.move_limit:
@@ -73,7 +74,7 @@ def _shift_units(board: Board, heat: float) -> None:
         candidate = first + _wander(board, board.plan[unit] - first, 1 + below(board.random, 5))
         if board.gains.bars[candidate]:
             continue
-        if gain_of_move(board, unit, candidate) >= heat * np.log(uniform(board.random)):
+        if gains_at_least(board, unit, candidate, heat * np.log(uniform(board.random))):
             move(board, unit, candidate)
             keep_if_best(board)
 
@@ -147,7 +148,7 @@ def _put_back(board: Board, group: Integers) -> bool:
     for unit in group:
         candidate, gain = best_post(board, unit)
         home = board.home[unit]
-        if home >= 0 and (moved >= board.rules.move_limit or gain_of_move(board, unit, home) >= gain):
+        if home >= 0 and (moved >= board.rules.move_limit or gains_at_least(board, unit, home, float(gain))):
             candidate, gain = home, 0
             for other in range(len(board.plan)):  # a newcomer may have taken the post
                 same_post = board.plan[other] >= 0 and (board.plan[other] - home) % board.rules.posts == 0
@@ -166,14 +167,14 @@ def _relocate(board: Board, memory: Memory, heat: float) -> None:
     size = _choose_group(board, memory.group)
     if board.rules.move_limit and board.tally[MOVED] >= board.rules.move_limit:
         size = _keep_to_move_limit(board, memory.group, size)
-    group, before = memory.group[:size], board.tally[PENALISED]
+    group, before = memory.group[:size], board.tally[SCORE] - board.tally[PENALTY]
     for index in range(size):
         memory.left[index] = board.plan[group[index]]
         move(board, group[index], LIFTED)
     _make_tabu(board, memory.tabu, memory.left[0] if uniform(board.random) < 0.5 else -1)
     if _put_back(board, group):
         keep_if_best(board)
-        if board.tally[PENALISED] - before >= heat * np.log(uniform(board.random)):
+        if board.tally[SCORE] - board.tally[PENALTY] - before >= heat * np.log(uniform(board.random)):
             return
     for index in range(size):
         move(board, group[index], memory.left[index])
@@ -184,6 +185,7 @@ def _raise_penalties(board: Board, amount: int) -> None:
     for element in range(board.rules.segments, len(board.reached_by)):
         if board.reached_by[element] == 0 and 0 < board.worth[element, 0] < _PENALTY_CAP:
             board.worth[element, 0] += amount
+            board.tally[PENALTY] += amount
             mark_pending(board, element)
 
 
@@ -193,6 +195,6 @@ def run_moves(board: Board, memory: Memory, heat: Heat, iterations: int) -> None
     for iteration in range(iterations):
         now = heat.first * (heat.last / heat.first) ** (iteration / iterations)
         _relocate(board, memory, now)
-        _shift_units(board, now)
+        _shift_units(board, now, heat.shifts)
         if heat.penalty_step and board.tally[UNREACHED] and board.tally[CLOCK] % len(board.plan) == 0:
             _raise_penalties(board, heat.penalty_step)

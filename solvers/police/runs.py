@@ -62,11 +62,27 @@ def row_sums(runs: Runs, values: Floats) -> Floats:
     return sums
 
 
+@kernel
+def _find_splits(runs: Runs, at_id: int, offsets: Integers) -> None:
+    for row in range(len(runs.offsets) - 1):
+        split = runs.offsets[row]
+        while split < runs.offsets[row + 1] and runs.bounds[split] < at_id:
+            split += 2
+        offsets[2 * row + 1] = split
+
+
+def split_rows(runs: Runs, at_id: int) -> Runs:
+    """Set r as two: 2r holds the runs that start below an id, and 2r + 1 the rest. The bounds are shared."""
+    offsets = np.repeat(runs.offsets, 2)[:-1]
+    _find_splits(runs, at_id, offsets)
+    return Runs(offsets, runs.bounds)
+
+
 @inlined
 def differences(runs: Runs, old: int, new: int, changes: Integers) -> int:
     """Write (start, stop, +1 or -1) for each run that set `new` has and `old` lacks, or the reverse.
 
-    Row -1 is the empty set. Returns how many rows of `changes` were written.
+    A negative row is the empty set. Returns how many rows of `changes` were written.
     """
     left, left_end = (runs.offsets[old], runs.offsets[old + 1]) if old >= 0 else (0, 0)
     right, right_end = (runs.offsets[new], runs.offsets[new + 1]) if new >= 0 else (0, 0)

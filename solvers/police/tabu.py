@@ -23,7 +23,8 @@ from .problem import Plan, Problem, checked_outcome, evaluate
 from .spare import settle_spare_units
 
 _TENURE = 7
-_HOT, _COLD = 0.02, 0.0005  # shares of the weight that an average unit covers
+_SHIFTS = 60  # for each relocation
+_HOT, _WARM, _COLD = 0.06, 0.004, 0.0003  # shares of the weight that an average unit covers
 _FIRST_CYCLE, _STALL = 40, 600  # iterations for each unit
 _BOUND_SHARE = 0.1  # of a time limit
 
@@ -46,7 +47,8 @@ class _Searcher:
         self._slice = int(np.clip(4e5 / (entries + 1000), 1, 200))
         unlimited = settings.time_limit is None and settings.iterations is None
         self._longest = _STALL * self._units // 2 if unlimited else np.inf
-        self._cycles = self._length = self._done = 0
+        self._cycles, self._length, self._done = stream, 0, 0  # neighbouring threads alternate out of step
+        self._weighted = bool(problem.weights.any())
         self._phase, self._began, self._seconds = 1.0, 0.0, np.inf
         self._count_first = False
 
@@ -70,15 +72,15 @@ class _Searcher:
 
     def _begin_cycle(self, allowance: Allowance, leader: Found) -> None:
         pace = (working_time() - self._began) / self._done if self._done else 0.0
-        length = int(min(max(2 * self._length, _FIRST_CYCLE * self._units), self._longest))
+        length = int(min(max(4 * self._length, _FIRST_CYCLE * self._units), self._longest))
         # The last cycle takes all that is left, so that it ends cold.
-        last_by_time = 2.5 * length * pace > allowance.seconds
-        self._length = allowance.iterations if last_by_time or 2.5 * length > allowance.iterations else length
+        last_by_time = 4 * length * pace > allowance.seconds
+        self._length = allowance.iterations if last_by_time or 4 * length > allowance.iterations else length
         self._phase, self._done, self._began, self._seconds = 0.0, 0, working_time(), allowance.seconds
         self._cycles += 1
         # Rising penalties find a plan that reaches everything; equal ones find the fewest misses if none does.
         was_count_first = self._count_first
-        self._count_first = leader.rank[0] > 0 and self._cycles % 2 == 0
+        self._count_first = self._weighted and leader.rank[0] > 0 and pace > 0 and self._cycles % 2 == 0
         penalty = self.board.worth[self._outer, 0]
         if self._count_first:
             penalty = self._required << SCALE_BITS + 1
@@ -92,7 +94,7 @@ class _Searcher:
             return 2.0 ** (SCALE_BITS + 1) * 4.0 * 0.05 ** (phase / 0.7)
         if self._count_first:
             phase = (phase - 0.7) / 0.3
-        return self._unit_weight * _HOT * (_COLD / _HOT) ** min(phase, 1.0)
+        return self._unit_weight * float(np.exp(np.interp(phase, [0.0, 0.85, 1.0], np.log([_HOT, _WARM, _COLD]))))
 
     def advance(self, allowance: Allowance, leader: Found) -> int:
         if self._phase >= 1.0:
@@ -101,7 +103,7 @@ class _Searcher:
         self._done += iterations
         phase = max(self._done / self._length, (working_time() - self._began) / max(self._seconds, 1e-9))
         step = 0 if self._count_first else max(1, self._least_penalty // 2)
-        run_moves(self.board, self._memory, Heat(self._heat(self._phase), self._heat(phase), step), iterations)
+        run_moves(self.board, self._memory, Heat(self._heat(self._phase), self._heat(phase), step, _SHIFTS), iterations)
         self._phase = phase
         return iterations
 
