@@ -19,6 +19,8 @@ Message = dict[str, Any]
 _POLL_SECONDS = 0.05
 _GRACE_SECONDS = 0.5
 
+_log: deque[str] = deque(maxlen=200)
+
 
 class EngineError(Exception):
     """A run failed. The message is ready to show, and `option` names the input at fault, if one is."""
@@ -28,13 +30,31 @@ class EngineError(Exception):
         self.option = option
 
 
+def read_lines(stream: IO[str], keep: Callable[[str], None]) -> None:
+    """Pass on each line of a pipe, and then an empty one for its end."""
+    with stream:
+        for line in stream:
+            keep(line)
+    keep("")
+
+
+def engine_log() -> str:
+    """What the engines last wrote to standard error."""
+    return "".join(list(_log))
+
+
 class Engine:
     """One engine process, which does one job at a time."""
 
     def __init__(self) -> None:
         python = engine_python()
         if python is None:
-            raise EngineError(tr("Tabuleiro's engine is not set up. Run “make demo” in the plugin's folder."))
+            raise EngineError(
+                tr(
+                    "Tabuleiro's engine is not set up. Click “Set up” in the Tabuleiro panel, or run "
+                    "“Set up or repair the engine” in the Processing toolbox (qgis_process run tabuleiro:setup)."
+                )
+            )
         try:
             self.process = subprocess.Popen(  # nosec B603
                 [str(python), "-X", "utf8", str(PLUGIN_FOLDER / "__main__.py"), "engine"],
@@ -48,17 +68,9 @@ class Engine:
             )
         except OSError as error:
             raise EngineError(tr("The engine could not be started: {detail}", detail=str(error))) from None
-        self.log: deque[str] = deque(maxlen=200)
         self._lines: queue.Queue[str] = queue.Queue()
-        for stream, keep in ((self.process.stdout, self._lines.put), (self.process.stderr, self.log.append)):
-            threading.Thread(target=self._read, args=(stream, keep), daemon=True).start()
-
-    @staticmethod
-    def _read(stream: IO[str], keep: Callable[[str], None]) -> None:
-        with stream:
-            for line in stream:
-                keep(line)
-        keep("")
+        for stream, keep in ((self.process.stdout, self._lines.put), (self.process.stderr, _log.append)):
+            threading.Thread(target=read_lines, args=(stream, keep), daemon=True).start()
 
     def send(self, message: Message) -> None:
         if self.process.stdin is not None:
@@ -80,8 +92,6 @@ class Engine:
                 "earlier results are unharmed. Run the tool again.",
                 code=self.process.returncode,
             )
-            + "\n"
-            + "".join(list(self.log)[-3:])
         )
 
     def close(self) -> None:

@@ -1,0 +1,143 @@
+"""What the user sees until the engine is set up."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+
+from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsFileWidget
+from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtWidgets import QApplication, QLabel, QProgressBar, QPushButton, QVBoxLayout, QWidget
+
+from ...planning.catalogue.language import tr
+from ..environment import RECORD, engine_folder, engine_home
+from .diagnosis import diagnostics
+from .failures import DISK_MB, DOWNLOAD_MB
+from .installer import Choices
+from .task import SetupTask
+
+_FAILURE_STYLE = "QLabel { color: #611a15; background: #fdecea; border: 1px solid #e6a8a1; padding: 6px; }"
+
+
+def _label(text: str = "") -> QLabel:
+    label = QLabel(text)
+    label.setTextFormat(Qt.TextFormat.PlainText)
+    label.setWordWrap(True)
+    return label
+
+
+def _reason() -> str:
+    if (engine_folder() / RECORD).exists():
+        return tr("The Python that the engine used has moved or gone, so the engine must be set up again.")
+    if any(engine_home().glob(f"engine-*/{RECORD}")):
+        return tr("This version of Tabuleiro needs other libraries than the last one, so the engine must be updated.")
+    if engine_folder().exists():
+        return tr("The last set-up did not finish. It will start again from a clean folder.")
+    return tr("Tabuleiro needs its calculation engine. Setting it up takes about two minutes, once.")
+
+
+def what_is_downloaded() -> str:
+    return tr(
+        "It downloads about {download} MB of free Python libraries (GeoPandas, Numba, SciPy, HiGHS, OSMnx and what "
+        "they need), and Python itself if this computer has no recent one (about 60 MB more). They take {disk} MB in "
+        "your QGIS profile. QGIS itself is not changed.",
+        download=DOWNLOAD_MB,
+        disk=DISK_MB,
+    )
+
+
+def _path(picker: QgsFileWidget) -> Path | None:
+    return Path(picker.filePath()).expanduser().absolute() if picker.filePath() else None
+
+
+class SetupWidget(QWidget):
+    ready = pyqtSignal()
+
+    def __init__(self, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self._task: SetupTask | None = None
+        title = _label(tr("Welcome to Tabuleiro"))
+        font = title.font()
+        font.setBold(True)
+        font.setPointSizeF(font.pointSizeF() * 1.25)
+        title.setFont(font)
+        self.reason, self.status, self.failure = _label(_reason()), _label(), _label()
+        self.failure.setStyleSheet(_FAILURE_STYLE)
+        self.failure.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.progress = QProgressBar()
+        self.start_button, self.cancel_button = QPushButton(tr("Set up")), QPushButton(tr("Cancel"))
+        self.start_button.setDefault(True)
+        self.start_button.setMinimumHeight(34)
+        self.copy_button = QPushButton(tr("Copy diagnostics"))
+        self.other_ways = self._other_ways()
+
+        layout = QVBoxLayout(self)
+        layout.setSpacing(10)
+        for widget in (title, self.reason, _label(what_is_downloaded()), self.failure, self.start_button):
+            layout.addWidget(widget)
+        for widget in (self.progress, self.status, self.cancel_button, self.other_ways):
+            layout.addWidget(widget)
+        layout.addStretch()
+        layout.addWidget(self.copy_button, 0, Qt.AlignmentFlag.AlignRight)
+
+        self.start_button.clicked.connect(self.start)
+        self.cancel_button.clicked.connect(self.cancel)
+        self.copy_button.clicked.connect(self._copy)
+        self._show(running=False)
+
+    def _other_ways(self) -> QgsCollapsibleGroupBoxBasic:
+        self.wheels, self.python = QgsFileWidget(), QgsFileWidget()
+        self.wheels.setStorageMode(QgsFileWidget.StorageMode.GetDirectory)
+        self.wheels.setFilePath(os.environ.get("TABULEIRO_WHEELS", ""))
+        self.wheels.lineEdit().setPlaceholderText(tr("Download them"))
+        self.python.lineEdit().setPlaceholderText(tr("Find one for me"))
+        box = QgsCollapsibleGroupBoxBasic(tr("Other ways to set up"))
+        layout = QVBoxLayout(box)
+        layout.addWidget(_label(tr("With no internet: a folder of libraries (.whl files)")))
+        layout.addWidget(self.wheels)
+        layout.addWidget(_label(tr("The Python to use (3.11 or newer)")))
+        layout.addWidget(self.python)
+        box.setCollapsed(not self.wheels.filePath())
+        return box
+
+    def _show(self, *, running: bool, status: str = "", failure: str = "") -> None:
+        self.start_button.setVisible(not running)
+        self.other_ways.setEnabled(not running)
+        self.progress.setVisible(running)
+        self.cancel_button.setVisible(running)
+        self.cancel_button.setEnabled(running)
+        for label, text in ((self.status, status), (self.failure, failure)):
+            label.setText(text)
+            label.setVisible(bool(text))
+
+    def start(self) -> None:
+        if self._task is None:
+            self._task = SetupTask(Choices(_path(self.wheels), _path(self.python)))
+            self._task.advanced.connect(self._advance)
+            self._task.ended.connect(self._end)
+            self.progress.setValue(0)
+            self._show(running=True, status=tr("Looking for Python"))
+            self._task.start()
+
+    def cancel(self) -> None:
+        if self._task is not None:
+            self.cancel_button.setEnabled(False)
+            self._task.cancel()
+
+    def _advance(self, step: str, share: float) -> None:
+        self.status.setText(step)
+        self.progress.setValue(max(self.progress.value(), int(100 * share)))
+
+    def _end(self, worked: bool, failure: str) -> None:
+        self._task = None
+        self.start_button.setText(tr("Try again") if failure else tr("Set up"))
+        if worked:
+            self._show(running=False, status=tr("The engine is ready."))
+            self.ready.emit()
+        else:
+            self._show(running=False, status="" if failure else tr("Set-up was cancelled."), failure=failure)
+
+    def _copy(self) -> None:
+        QApplication.clipboard().setText(diagnostics())
+        self.status.setText(tr("The diagnostics are on the clipboard."))
+        self.status.show()
