@@ -1,0 +1,1 @@
+"""Incidents as an amount along the streets."""
