@@ -1,0 +1,1 @@
+"""The Steiner tree problem: the cheapest set of edges that joins all terminals."""
