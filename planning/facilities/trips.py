@@ -1,0 +1,78 @@
+"""Travel between demand and sites."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from ...solvers.arrays import Flags, Floats, Integers
+from ...solvers.errors import InputError
+from ...solvers.location.problem import LARGEST_TABLE
+from ...solvers.location.tables import rounded_down
+from ...solvers.paths import distance_rows, nearest_sources
+from ...solvers.search import Watch, map_in_threads
+from ...solvers.travel import Streets, Traveller, travel_graph
+
+_PIECE_JUNCTIONS = 1_000_000  # that one piece of work may visit, which takes about a tenth of a second
+
+
+class Catchments(NamedTuple):
+    """By junction."""
+
+    site: Integers  # the nearest one's place among those given, or -1
+    minutes: Floats  # infinite there
+
+
+def usable_segments(streets: Streets, traveller: Traveller, smallest_share: float) -> Flags:
+    """Where a point may be put: on the traveller's streets, but not in a small pocket with no way in or no way out.
+
+    Demand in such a pocket, like a one-way cut off at the edge of the map, would claim a site for itself.
+    """
+    allowed, graph = streets.motor if traveller.motorised else streets.foot, travel_graph(streets, traveller)
+    arcs = sparse.csr_array((np.ones(len(graph.heads)), graph.heads, graph.offsets), (streets.junctions,) * 2)
+    arcs.sum_duplicates()
+    count, piece = connected_components(arcs, connection="strong")
+    inside = allowed & (piece[streets.tail] == piece[streets.head])
+    total, sizes = streets.length[allowed].sum(), np.bincount(piece[streets.tail], streets.length * inside, count)
+    main = inside & (sizes[piece[streets.tail]] >= smallest_share * total)
+    return main if smallest_share and streets.length[main].sum() > total / 2 else allowed
+
+
+class Trips:
+    """Shortest trips in one direction, up to the longest allowed."""
+
+    def __init__(self, streets: Streets, traveller: Traveller, *, to_site: bool, max_minutes: float | None) -> None:
+        self._from_sites = travel_graph(streets, traveller, reverse=to_site)
+        self._from_demand = travel_graph(streets, traveller, reverse=not to_site)
+        self._pace = traveller.metres_per_minute
+        self._limit = (max_minutes or np.inf) * self._pace * (1 + 1e-9)  # a trip of just that time is allowed
+
+    def catchments(self, sites: Integers, *, limited: bool = True) -> Catchments:
+        found = nearest_sources(self._from_sites, sites, self._limit if limited else np.inf)
+        return Catchments(found.source, found.distance / self._pace)
+
+    def cost_table(self, sites: Integers, customers: Integers, rates: Floats, threads: int, watch: Watch) -> Floats:
+        """Minutes times each customer's rate, by site and customer. The searches start from whichever are fewer."""
+        if len(sites) * len(customers) > LARGEST_TABLE:
+            raise InputError(
+                "{sites:,} candidates and {points:,} demand points make more than {limit:,} million pairs. Give a "
+                "layer with fewer candidates, or group the demand into zones.",
+                sites=len(sites),
+                points=len(customers),
+                limit=LARGEST_TABLE // 10**6,
+            )
+        costs = np.empty((len(sites), len(customers)), np.float32)
+        width = max(1, _PIECE_JUNCTIONS // len(self._from_sites.offsets))
+
+        def fill(start: int) -> None:
+            piece = slice(start, start + width)
+            if len(sites) <= len(customers):
+                metres = distance_rows(self._from_sites, sites[piece], customers, self._limit)
+                costs[piece] = rounded_down(metres * (rates / self._pace))
+            else:
+                metres = distance_rows(self._from_demand, customers[piece], sites, self._limit)
+                costs[:, piece] = rounded_down(metres * (rates[piece, None] / self._pace)).T
+
+        map_in_threads(fill, range(0, min(costs.shape), width), threads, watch)
+        return costs

@@ -1,0 +1,108 @@
+"""The sites that may still be in the best plan. The bound rules the others out, which speeds up all that follows."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..arrays import Floats
+from ..search import Allowance, Clock, Found, Progress, Settings, Watch
+from .board import new_board, standing
+from .bound import Relaxation
+from .problem import PROOF_TOLERANCE, Plan, Problem, trip_costs
+from .searcher import Searcher
+from .tables import Tables, only_sites
+
+_MOST_WORK, _MOST_STEPS = 4_000_000_000, 4000  # of one ascent
+_WORTH_NARROWING = 0.5  # the share of the sites that is left
+_FIRST_POLISH = 150  # steps of the ascent; each later polish waits twice as long
+
+
+def _unfinished(relaxation: Relaxation) -> bool:
+    return not relaxation.converged and relaxation.work < _MOST_WORK and relaxation.steps < _MOST_STEPS
+
+
+def _is_whole(values: Floats) -> bool:
+    return bool((values == np.floor(values)).all())
+
+
+class Core:
+    """`best` and `tables` number the sites by their place in `sites`."""
+
+    def __init__(self, problem: Problem, tables: Tables, start: Plan, settings: Settings, watch: Watch) -> None:
+        self.sites, self.tables = np.arange(len(tables.opening)), tables
+        self._problem, self._settings, self._watch = problem, settings, watch
+        self._whole = _is_whole(problem.opening) and all(_is_whole(row) for row in problem.costs)
+        board = new_board(tables, start)
+        penalties, cost = standing(tables, board)
+        self.best = Found((penalties, cost), cost, start)
+        self.relaxation = Relaxation(tables, board.nearest_cost)
+
+    @property
+    def bound(self) -> float:
+        """On penalties and cost together."""
+        return float(np.ceil(self.relaxation.value)) if self._whole else self.relaxation.value
+
+    def proves(self, found: Found) -> bool:
+        penalties, cost = found.rank
+        return self.bound - penalties >= cost * (1.0 if self._whole else 1 - PROOF_TOLERANCE)
+
+    def searcher(self, stream: int) -> Searcher:
+        return Searcher(self.tables, self.best.solution, self.relaxation.openness, self._settings.seed, stream)
+
+    def _report(self, clock: Clock) -> None:
+        fraction = min(1.0, clock.seconds / clock.limit) if clock.limit else 0.0
+        self._watch.report(Progress(fraction, clock.seconds, self.best.objective, self.sites[self.best.solution]))
+
+    def _polish(self, may_go_on: Callable[[], bool]) -> None:
+        """Improve the best plan at first, and later a rounding of the relaxation."""
+        searcher = self.searcher(self._settings.threads + self.relaxation.steps)
+        if self.relaxation.steps:
+            searcher.restart()
+        while may_go_on():
+            searcher.advance(Allowance(20 * len(self.best.solution) + 100, np.inf), self.best)
+            if searcher.warmed_up:
+                break
+        self.best = min(self.best, searcher.best(), key=lambda found: found.rank)
+
+    def narrow(self, share: float = _WORTH_NARROWING) -> None:
+        hopeful = self.relaxation.hopeful_sites(sum(self.best.rank), self.best.solution)
+        if 0 < len(hopeful) < share * len(self.sites):
+            self.sites, self.tables = self.sites[hopeful], only_sites(self.tables, hopeful, self._settings.threads)
+            self.best = self.best._replace(solution=np.searchsorted(hopeful, self.best.solution))
+            self.relaxation.narrow(self.tables, hopeful)
+
+    def tighten(self, clock: Clock, share: float, *, polish: bool = True) -> None:
+        """Raise the bound, until it settles or this share of the time limit has gone."""
+
+        def may_go_on() -> bool:
+            in_time = clock.limit is None or clock.seconds < share * clock.limit
+            return in_time and not self._watch.stop.is_set()
+
+        next_polish = 0
+        while may_go_on() and _unfinished(self.relaxation) and not self.proves(self.best):
+            if polish and self.relaxation.steps >= next_polish:
+                self._polish(may_go_on)
+                next_polish = max(_FIRST_POLISH, 2 * self.relaxation.steps)
+            self._report(clock)
+            before = self.relaxation.steps
+            self.relaxation.advance(sum(self.best.rank))
+            if self.relaxation.steps == before:
+                break
+            if may_go_on():
+                self.narrow()
+
+    def cost_bound(self, tables: Tables, found: Found, clock: Clock) -> float:
+        """A bound on the cost of the plans that serve as much as `found`. `tables` hold all of the sites."""
+        penalties, cost = found.rank
+        if penalties == 0 or self.proves(found):
+            return self.bound - penalties
+        # The full penalties drown the costs. Any smaller ones in proportion to weight give a true bound too.
+        weights, trips = self._problem.weights, trip_costs(self._problem, self.sites[found.solution])
+        served = np.isfinite(trips)
+        penalty = weights * 2 * (trips / weights)[served].max(initial=0.0)
+        forgone = float(penalty[~served].sum())
+        relaxation = Relaxation(tables._replace(penalty=penalty), trips)
+        for _ in range(_MOST_STEPS // 100):
+            if _unfinished(relaxation) and clock.left > 0 and not self._watch.stop.is_set():
+                relaxation.advance(cost + forgone)
+        return max(relaxation.value - forgone, self.bound - penalties)

@@ -1,0 +1,125 @@
+"""The benchmark files: OR-Library's cap and pmed, Kratica's M, and the Körkel-Ghosh files of UflLib."""
+
+import codecs
+import re
+from pathlib import Path
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import InputError
+from ..paths import distance_rows, graph_from_edges
+from ..search import Watch, map_in_threads
+from .problem import Problem, plain_problem
+
+LARGEST_FILE = 100_000_000  # bytes
+MOST_VERTICES = 10_000
+LARGEST_NUMBER = 1e15
+
+
+def _read_text(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            data = file.read(LARGEST_FILE + 1)
+    except OSError as error:
+        raise InputError(
+            "{file} cannot be opened ({detail}). Choose a file that you may read.",
+            file=path.name,
+            detail=error.strerror,
+        ) from None
+    if len(data) > LARGEST_FILE:
+        raise InputError(
+            "{file} is larger than {limit} MB. Use a smaller instance.", file=path.name, limit=LARGEST_FILE // 10**6
+        )
+    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    return data.decode("utf-16" if wide else "utf-8-sig", "replace").strip().rstrip("\x1a")
+
+
+def _is_amount(word: str) -> bool:
+    try:
+        return 0 <= float(word) <= LARGEST_NUMBER
+    except ValueError:
+        return False
+
+
+def _numbers(text: str, file: str) -> Floats:
+    words = text.split()
+    try:
+        numbers = np.fromiter(map(float, words), np.float64, len(words))
+        if ((numbers >= 0) & (numbers <= LARGEST_NUMBER)).all():
+            return numbers + 0.0  # turns -0 into 0
+    except ValueError:
+        pass
+    raise InputError(
+        "{file} has “{word}” where a number from 0 to {limit:.0e} should be. Correct it, or check the format.",
+        file=file,
+        word=ascii(next(word for word in words if not _is_amount(word))[:20])[1:-1],
+        limit=LARGEST_NUMBER,
+    )
+
+
+def _header(numbers: Floats, least: tuple[int, ...], file: str) -> list[int]:
+    sizes = numbers[: len(least)]
+    if len(sizes) < len(least) or (sizes < least).any() or (sizes % 1).any():
+        raise InputError("{file} does not start with the sizes of an instance. Check its format.", file=file)
+    return [int(size) for size in sizes]
+
+
+def _check_length(numbers: Floats, expected: int, file: str) -> None:
+    if len(numbers) != expected:
+        raise InputError(
+            "{file} holds {found:,} numbers, but its header calls for {expected:,}. It is cut off or in another "
+            "format: check the format, or download it again.",
+            file=file,
+            found=len(numbers),
+            expected=expected,
+        )
+
+
+def read_uflp(path: Path) -> Problem:
+    """A file that starts with `FILE:` has a row per site. Any other has a row per customer."""
+    text, titles = re.subn(r"\Afile *:[^\r\n]*", "", _read_text(path).lower())
+    numbers = _numbers(text.replace("capacity", "0"), path.name)
+    sites, customers = _header(numbers, (1, 1), path.name)
+    if not titles:
+        _check_length(numbers, 2 + 2 * sites + customers * (sites + 1), path.name)
+        rows = numbers[2 + 2 * sites :].reshape(customers, sites + 1)
+        return plain_problem(np.ascontiguousarray(rows[:, 1:].T), numbers[3 : 2 + 2 * sites : 2].copy())
+    _check_length(numbers, 3 + sites * (customers + 2), path.name)
+    rows = numbers[3:].reshape(sites, customers + 2)
+    if (rows[:, 0] != np.arange(1, sites + 1)).any():
+        raise InputError("The sites of {file} are not numbered 1, 2, 3 and so on. Download it again.", file=path.name)
+    return plain_problem(np.ascontiguousarray(rows[:, 2:]), rows[:, 1].copy())
+
+
+def read_pmedian(path: Path, threads: int, watch: Watch) -> Problem:
+    """Every vertex is a site and a customer. Where an edge repeats, its last cost counts."""
+    numbers = _numbers(_read_text(path), path.name)
+    vertices, edges, count = _header(numbers, (1, 0, 1), path.name)
+    _check_length(numbers, 3 + 3 * edges, path.name)
+    if not count <= vertices <= MOST_VERTICES:
+        raise InputError(
+            "{file} asks for {count:,} sites among {vertices:,} vertices. There must be no more sites than "
+            "vertices, and at most {limit:,} vertices. Correct its first line.",
+            file=path.name,
+            count=count,
+            vertices=vertices,
+            limit=MOST_VERTICES,
+        )
+    rows = numbers[3:].reshape(edges, 3)[::-1]
+    if ((rows[:, :2] < 1) | (rows[:, :2] > vertices) | (rows[:, :2] % 1 > 0)).any():
+        raise InputError(
+            "An edge of {file} ends at a vertex that is not one of 1 to {vertices:,}. Correct it, or download the "
+            "file again.",
+            file=path.name,
+            vertices=vertices,
+        )
+    ends, last = np.unique(np.sort(rows[:, :2].astype(np.int64) - 1, axis=1), axis=0, return_index=True)
+    graph = graph_from_edges(vertices, ends[:, 0], ends[:, 1], rows[last, 2], rows[last, 2])
+    everyone, costs = np.arange(vertices), np.empty((vertices, vertices))
+
+    def fill(start: int) -> None:
+        costs[start : start + 32] = distance_rows(graph, everyone[start : start + 32], everyone)
+
+    map_in_threads(fill, range(0, vertices, 32), threads, watch)
+    return plain_problem(costs, count=count)
