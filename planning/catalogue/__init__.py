@@ -3,10 +3,12 @@
 The command line, the Python API and QGIS are all built from it, so it needs only the standard library.
 """
 
+from .facilities import FACILITIES
 from .parameters import Tool
 from .police import POLICE
 
 _ALL = [
     POLICE,
+    FACILITIES,
 ]
 TOOLS: dict[str, Tool] = {tool.name: tool for tool in _ALL}

@@ -58,10 +58,14 @@ def _site_layers(case: Case, allocation: Allocation) -> list[Layer]:
     roles = [Category("opened", tr("New site"), Symbol("#0b3c6f", 4.6, "diamond"))]
     if case.sites.existing.any():
         roles.insert(0, Category("existing", tr("Existing site"), Symbol(style.BLACK, 3.4, "square")))
-    closed = Category("closed", tr("Not chosen"), Symbol(style.WHITE, 0.8 if case.at_junctions else 1.8, outline="#555555"))
+    closed = Category(
+        "closed", tr("Not chosen"), Symbol(style.WHITE, 0.8 if case.at_junctions else 1.8, outline="#555555")
+    )
     opened = candidates.iloc[allocation.plan].reset_index(drop=True)
     return [
-        Layer("sites", tr("Open sites"), opened, Style(tuple(roles), "role", label_field="site"), aliases, in_report=True),
+        Layer(
+            "sites", tr("Open sites"), opened, Style(tuple(roles), "role", label_field="site"), aliases, in_report=True
+        ),
         Layer(
             "candidates",
             tr("Candidates"),
