@@ -1,0 +1,1 @@
+"""Multi-depot vehicle scheduling: which bus runs which trips, and from which depot."""

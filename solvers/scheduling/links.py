@@ -1,0 +1,114 @@
+"""The few links between trips that are worth looking at, chosen by reduced cost among all pairs."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Integers
+from ..compiling import inlined, kernel
+from .problem import Problem, Trips, link_cost, link_costs
+from .slices import SLICE, Sliced
+
+
+class Prices(NamedTuple):
+    """Dual values by trip and depot, with a last row for the depots themselves.
+
+    The reduced cost of a link for a depot's bus is `cost - leaving[first, depot] - arriving[second, depot]`.
+    """
+
+    leaving: Floats
+    arriving: Floats
+
+    def copy(self) -> "Prices":
+        return Prices(self.leaving.copy(), self.arriving.copy())
+
+
+class Links(NamedTuple):
+    """Pairs of trips that one bus can run in turn, sorted."""
+
+    first: Integers
+    second: Integers
+    cost: Floats
+
+
+class _Shortlists(NamedTuple):
+    """For each trip, the best few partners seen so far, best first."""
+
+    keys: Floats
+    partners: Integers
+    worst: Floats
+
+
+@inlined
+def least_reduced(prices: Prices, first: int, second: int, cost: float) -> float:
+    most = -np.inf
+    for depot in range(prices.leaving.shape[1]):
+        most = max(most, prices.leaving[first, depot] + prices.arriving[second, depot])
+    return cost - most
+
+
+@kernel
+def reduced_costs(links: Links, prices: Prices) -> Floats:
+    """Each link's reduced cost for the depot that suits it best."""
+    reduced = np.empty(len(links.cost))
+    for link in range(len(reduced)):
+        reduced[link] = least_reduced(prices, links.first[link], links.second[link], links.cost[link])
+    return reduced
+
+
+@inlined
+def _offer(lists: _Shortlists, trip: int, partner: int, key: float) -> None:
+    place = lists.keys.shape[1] - 1
+    while place > 0 and lists.keys[trip, place - 1] > key:
+        lists.keys[trip, place] = lists.keys[trip, place - 1]
+        lists.partners[trip, place] = lists.partners[trip, place - 1]
+        place -= 1
+    lists.keys[trip, place], lists.partners[trip, place] = key, partner
+    lists.worst[trip] = lists.keys[trip, -1]
+
+
+@kernel
+def _scan(trips: Trips, prices: Prices, rows: Integers, blur: float, lists: _Shortlists, least: Floats) -> None:
+    size = len(least)
+    for first in rows:
+        lowest = np.inf
+        for second in range(max(first + 1, np.searchsorted(trips.start, trips.ready[first])), size):
+            cost = link_cost(trips, first, second)
+            if cost == np.inf:
+                continue
+            key = least_reduced(prices, first, second, cost)
+            lowest = min(lowest, key)
+            # Ties are the rule in a timetable. Broken alike, they would give every trip the same partners.
+            key += blur / 65536 * (((first * 40503 + 1) * (second * 30011 + 7) >> 7) & 65535)
+            if key < lists.worst[first]:
+                _offer(lists, first, second, key)
+            if key < lists.worst[size + second]:
+                _offer(lists, size + second, first, key)
+        least[first] = lowest
+
+
+def links_from(problem: Problem, *pairs: tuple[Integers, Integers]) -> Links:
+    """The links among lists of first and second trips, once each. Pairs with the depot are passed over."""
+    first, second = (np.concatenate(side).astype(np.int64) for side in zip(*pairs))
+    keys = np.sort((first * problem.size + second)[(first >= 0) & (second >= 0)])
+    first, second = np.divmod(keys[np.diff(keys, prepend=-1) > 0], problem.size)
+    return Links(first, second, link_costs(problem.trips, first, second))
+
+
+def pairs_of(following: Integers) -> tuple[Integers, Integers]:
+    return np.arange(len(following)), following
+
+
+def best_links(problem: Problem, prices: Prices, each: int, blur: float) -> Sliced[tuple[Links, Floats]]:
+    """The best few links out of and into each trip, and the least reduced cost out of each.
+
+    Reduced costs that differ by less than `blur` are ranked at random.
+    """
+    size, shape = problem.size, (2 * problem.size, each)
+    lists = _Shortlists(np.full(shape, np.inf), np.full(shape, -1, np.int32), np.full(2 * size, np.inf))
+    least, work = np.empty(size), size * size * (4 + prices.leaving.shape[1]) // 6
+    for rows in np.array_split(np.random.default_rng(0).permutation(size), 1 + work // SLICE):
+        _scan(problem.trips, prices, rows, blur, lists, least)
+        yield min(work, SLICE)
+    owners, (later, earlier) = np.repeat(np.arange(size), each), lists.partners.reshape(2, -1)
+    return links_from(problem, (owners, later), (earlier, owners)), least
