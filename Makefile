@@ -1,17 +1,25 @@
 # Every target installs what it needs. System packages come from apt, through sudo unless you are root.
 PYTHON ?= /usr/bin/python3
+TRIXIE ?= /var/tmp/tabuleiro-trixie
 ENGINE := .venv
 QGIS := .venv-qgis
+WHEELS := build/wheels
 SOURCE := __init__.py __main__.py planning plugin scripts solvers
 
-.PHONY: demo test lint test-engine test-qgis benchmark
+.PHONY: demo zip wheels test lint scan test-engine test-qgis test-qgis-3.40 benchmark
 
 demo: $(ENGINE)/.ready
 	$(ENGINE)/bin/tabuleiro demo $(TOOL) --out demo
 
+zip:
+	@$(PYTHON) -c "" 2>/dev/null || sh scripts/need_packages.sh python3
+	@$(PYTHON) scripts/build_zip.py dist
+
+wheels: $(WHEELS)/.ready
+
 # One closing line counts the tests of both environments.
-test: lint $(QGIS)/.ready
-	@mkdir -p build && rm -f build/*.xml
+test: lint scan $(QGIS)/.ready wheels
+	@rm -f build/*.xml
 	@status=0; $(MAKE) --no-print-directory -k test-engine test-qgis || status=1; \
 	$(ENGINE)/bin/python scripts/count_tests.py build/engine.xml build/qgis.xml && exit $$status
 
@@ -22,11 +30,20 @@ lint: $(ENGINE)/.dev
 	@mkdir -p build/typed && ln -sfn ../.. build/typed/tabuleiro
 	cd build/typed && $(abspath $(ENGINE))/bin/mypy --config-file tabuleiro/pyproject.toml $(addprefix tabuleiro/,$(SOURCE))
 
-test-engine: $(ENGINE)/.dev
+# The QGIS plugin site blocks a ZIP on any finding of Bandit.
+scan: $(ENGINE)/.dev
+	@rm -rf build/scan
+	$(PYTHON) -m zipfile --extract "$$($(PYTHON) scripts/build_zip.py dist)" build/scan
+	$(ENGINE)/bin/bandit --quiet --recursive build/scan
+
+test-engine: $(ENGINE)/.dev wheels
 	$(ENGINE)/bin/pytest -q -n 2 --ignore tests/plugin --junitxml build/engine.xml
 
-test-qgis: $(ENGINE)/.ready $(QGIS)/.ready
-	QT_QPA_PLATFORM=offscreen $(QGIS)/bin/pytest -q tests/plugin --junitxml build/qgis.xml
+test-qgis: $(ENGINE)/.ready $(QGIS)/.ready wheels
+	QT_QPA_PLATFORM=offscreen $(QGIS)/bin/pytest -q $(or $(ONLY),tests/plugin) --junitxml build/qgis.xml
+
+test-qgis-3.40:
+	sh scripts/in_trixie.sh "$(TRIXIE)" make test-qgis ONLY="$(ONLY)"
 
 benchmark: $(ENGINE)/.bench
 	$(ENGINE)/bin/python benchmarks/run.py --data "$(DATA)" $(ONLY)
@@ -42,7 +59,13 @@ $(ENGINE)/.dev $(ENGINE)/.bench: $(ENGINE)/.ready
 	@touch $@
 
 $(QGIS)/.ready:
-	sh scripts/need_packages.sh qgis python3-qgis qgis-providers python3-venv xvfb xauth fonts-dejavu-core
+	sh scripts/need_packages.sh qgis python3-qgis qgis-providers python3-venv xvfb xauth fonts-dejavu-core git
 	/usr/bin/python3 -m venv --system-site-packages $(QGIS)
 	$(QGIS)/bin/pip install --quiet pytest pytest-qgis
+	@touch $@
+
+# For a set-up with no internet, and for the tests that install. pip serves a Python that has none of its own.
+$(WHEELS)/.ready: requirements.txt | $(ENGINE)/.ready
+	@rm -rf $(WHEELS)
+	$(ENGINE)/bin/pip download --quiet --only-binary :all: --dest $(WHEELS) -r requirements.txt pip "setuptools>=77"
 	@touch $@

@@ -11,12 +11,13 @@ import sys
 import threading
 import traceback
 from collections.abc import Callable
+from pathlib import Path
 from typing import IO, Any
 
 from ..solvers.errors import CancelledError, InputError
 from .catalogue import TOOLS
 from .catalogue.language import set_language, tr
-from .catalogue.parameters import OptionError
+from .catalogue.parameters import Kind, OptionError
 
 Message = dict[str, Any]
 
@@ -45,6 +46,10 @@ def _listen(requests: IO[str], jobs: "queue.Queue[tuple[Message, threading.Event
 
 def _run(request: Message, stop: threading.Event, send: Callable[[Message], None]) -> Message:
     set_language(request.get("language", "en"))
+    tool = TOOLS[request["tool"]]
+    outputs = [request["options"].get(item.name) for item in tool.parameters if item.kind is Kind.OUTPUT]
+    folders = [str(Path(path).parent) for path in outputs if path]
+    send({"event": "started", "pid": os.getpid(), "folders": folders})
     send({"event": "stage", "text": tr("Starting")})
     from .monitor import Monitor
     from .results.geopackage import describe_layers
@@ -52,7 +57,7 @@ def _run(request: Message, stop: threading.Event, send: Callable[[Message], None
 
     monitor = Monitor(send, stop, previews=request.get("previews", False))
     try:
-        result = run_tool(TOOLS[request["tool"]], request["options"], monitor)
+        result = run_tool(tool, request["options"], monitor)
     except (InputError, OptionError) as error:
         return {"event": "error", "text": explain(error), "option": getattr(error, "name", None)}
     except CancelledError:
@@ -80,6 +85,13 @@ def serve() -> None:
             send(_run(*jobs.get(), send))
         except MemoryError:
             send({"event": "error", "text": tr("The computer ran out of memory. Try a smaller area.")})
+        except OSError as error:
+            traceback.print_exc()
+            text = tr(
+                "The engine could not read or write a file ({detail}). Free some disk space, then run the tool again.",
+                detail=str(error),
+            )
+            send({"event": "error", "text": text})
         except Exception as error:
             traceback.print_exc()
             text = tr("Tabuleiro failed through a fault of its own: {detail}", detail=repr(error))

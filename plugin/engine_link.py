@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import json
 import queue
-import subprocess  # nosec B404: a fixed list of arguments, never a shell
+import shutil
+import subprocess  # nosec B404
+import tempfile
 import threading
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
 from typing import IO, Any
 
 from ..planning.catalogue.language import language, tr
@@ -55,18 +58,23 @@ class Engine:
                     "“Set up or repair the engine” in the Processing toolbox (qgis_process run tabuleiro:setup)."
                 )
             )
+        self._pid: int | None = None  # on Windows, `process` is only the launcher
+        self._folders: set[Path] = set()
+        self._scratch = ""
         try:
+            self._scratch = tempfile.mkdtemp(prefix="tabuleiro-engine-")
             self.process = subprocess.Popen(  # nosec B603
                 [str(python), "-X", "utf8", str(PLUGIN_FOLDER / "__main__.py"), "engine"],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.PIPE,
-                env=engine_environment(),
+                env={**engine_environment(), **dict.fromkeys(("TMPDIR", "TEMP", "TMP"), self._scratch)},
                 encoding="utf-8",
                 errors="replace",
                 creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
             )
         except OSError as error:
+            shutil.rmtree(self._scratch, ignore_errors=True)
             raise EngineError(tr("The engine could not be started: {detail}", detail=str(error))) from None
         self._lines: queue.Queue[str] = queue.Queue()
         for stream, keep in ((self.process.stdout, self._lines.put), (self.process.stderr, _log.append)):
@@ -84,7 +92,11 @@ class Engine:
         except queue.Empty:
             return None
         if line.endswith("\n"):
-            return json.loads(line)
+            message = json.loads(line)
+            if message["event"] != "started":
+                return message
+            self._pid, self._folders = message["pid"], set(map(Path, message["folders"]))
+            return None
         self.close()
         raise EngineError(
             tr(
@@ -95,7 +107,7 @@ class Engine:
         )
 
     def close(self) -> None:
-        """Closing its input lets the engine remove any half-written file before it ends."""
+        """End the process, and remove what it leaves half written if it was killed."""
         with suppress(OSError):
             if self.process.stdin is not None:
                 self.process.stdin.close()
@@ -104,6 +116,11 @@ class Engine:
         except subprocess.TimeoutExpired:
             self.process.kill()
             self.process.wait()
+        shutil.rmtree(self._scratch, ignore_errors=True)
+        for folder in self._folders:
+            with suppress(OSError):
+                for partial in folder.glob(f".*.{self._pid}.partial*"):
+                    partial.unlink()
 
 
 _lock = threading.Lock()
@@ -114,8 +131,10 @@ _busy: set[Engine] = set()
 def _borrow() -> Engine:
     with _lock:
         engine = _idle.pop() if _idle else None
-        if engine is None or engine.process.poll() is not None:
-            engine = Engine()
+        if engine is not None and engine.process.poll() is not None:
+            engine.close()
+            engine = None
+        engine = engine or Engine()
         _busy.add(engine)
         return engine
 

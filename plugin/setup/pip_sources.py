@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import shutil
+import zipfile
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from ...planning.catalogue.language import tr
@@ -25,8 +27,11 @@ def _from_apt(commands: Commands) -> Path:
 
 
 def _ways(base: Interpreter, python: Path, wheels: Path | None, commands: Commands) -> Iterator[list[object]]:
-    def from_wheels(folder: Path) -> list[list[object]]:
-        return [[python, wheel / "pip"] for wheel in sorted(folder.glob("pip-*.whl"), reverse=True)]
+    def from_wheels(folder: Path) -> Iterator[list[object]]:
+        for wheel in sorted(folder.glob("pip-*.whl"), reverse=True):
+            with suppress(zipfile.BadZipFile), zipfile.ZipFile(wheel) as archive:
+                archive.extractall(commands.folder / wheel.stem)
+                yield [python, commands.folder / wheel.stem / "pip"]
 
     if (bundled := commands.run([base.path, "-c", _BUNDLED], base.variables)).ok:
         yield from from_wheels(Path(bundled.output.strip().rpartition("\n")[2]))
