@@ -6,6 +6,7 @@ Nothing is imported here until it is used, because QGIS loads this file and must
 _SHARED = {
     "InputError": ".solvers.errors",
     "Result": ".planning.results.result",
+    "export_result": ".planning.results.export",
     "read_result": ".planning.results.geopackage",
 }
 

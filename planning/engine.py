@@ -44,20 +44,29 @@ def _listen(requests: IO[str], jobs: "queue.Queue[tuple[Message, threading.Event
     os._exit(0)
 
 
+def _outputs(request: Message) -> list[str | None]:
+    if request["command"] == "export":
+        return [request["to"]]
+    parameters = TOOLS[request["tool"]].parameters
+    return [request["options"].get(item.name) for item in parameters if item.kind is Kind.OUTPUT]
+
+
 def _run(request: Message, stop: threading.Event, send: Callable[[Message], None]) -> Message:
     set_language(request.get("language", "en"))
-    tool = TOOLS[request["tool"]]
-    outputs = [request["options"].get(item.name) for item in tool.parameters if item.kind is Kind.OUTPUT]
-    folders = [str(Path(path).parent) for path in outputs if path]
+    folders = [str(Path(path).parent) for path in _outputs(request) if path]
     send({"event": "started", "pid": os.getpid(), "folders": folders})
     send({"event": "stage", "text": tr("Starting")})
     from .monitor import Monitor
+    from .results.export import export_result
     from .results.geopackage import describe_layers
     from .running import explain, run_tool
 
     monitor = Monitor(send, stop, previews=request.get("previews", False))
     try:
-        result = run_tool(tool, request["options"], monitor)
+        if request["command"] == "export":
+            export_result(request["result"], request["to"], request["format"])
+            return {"event": "done"}
+        result = run_tool(TOOLS[request["tool"]], request["options"], monitor)
     except (InputError, OptionError) as error:
         return {"event": "error", "text": explain(error), "option": getattr(error, "name", None)}
     except CancelledError:

@@ -27,7 +27,7 @@ from ..planning.catalogue.language import RESOURCES, tr
 from ..planning.catalogue.parameters import Kind, Tool
 from .engine_link import EngineError, Message, run_job
 from .processing_parameters import as_option, define, names_a_file, read_value
-from .result_layers import add_result_group, layer_source
+from .result_layers import add_result_group, layer_source, with_labels
 
 Values = dict[str, Any]
 
@@ -49,7 +49,7 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
         super().__init__()
         self._tool = tool
         self._values: Values = {}
-        self._to_load: list[Message] = []
+        self._to_load: Message | None = None
         self._load = False
 
     def createInstance(self) -> ToolAlgorithm:
@@ -114,13 +114,13 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
         try:
             done = self._run(feedback)
         except EngineError as error:
-            failure = str(error)
+            failure = with_labels(str(error), self._tool)
         else:
             return self._outputs(done, feedback) if done else {}
         raise QgsProcessingException(failure)  # outside the handler, or QGIS would print a traceback
 
     def _outputs(self, done: Message, feedback: QgsProcessingFeedback) -> Values:
-        self._to_load = done["layers"] if self._load else []
+        self._to_load = done if self._load else None
         for sentence in done["summary"]:
             feedback.pushInfo(sentence)
         files = [item.name for item in self._tool.parameters if item.kind is Kind.OUTPUT]
@@ -141,5 +141,5 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
     def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: Any) -> Values:
         # Inside a model, older versions of QGIS call this in the background, where the map is out of bounds.
         if self._to_load and context.project() and QThread.currentThread() == QgsApplication.instance().thread():
-            add_result_group(context.project(), self.displayName(), self._values["out"], self._to_load)
+            add_result_group(context.project(), self._tool, self._values["out"], self._to_load)
         return {}

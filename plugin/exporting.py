@@ -6,7 +6,7 @@ import re
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from qgis.core import (
     QgsCoordinateTransformContext,
@@ -14,6 +14,7 @@ from qgis.core import (
     QgsProviderRegistry,
     QgsVectorFileWriter,
     QgsVectorLayer,
+    QgsVectorLayerFeatureSource,
 )
 
 from ..planning.catalogue.language import tr
@@ -37,16 +38,29 @@ def unchanged_file(layer: QgsVectorLayer) -> str | None:
     return f"{path}|layername={parts['layerName']}" if parts.get("layerName") else str(path)
 
 
-def export_features(features: Any, source: Any, folder: Path, cancelled: Callable[[], bool]) -> str:
-    """Write an iterator of `source`'s features to a GeoPackage that is named after it, for the sake of messages."""
-    name = re.sub(r"[^\w -]", "_", source.sourceName())[:60] or "layer"
+class Heading(NamedTuple):
+    """What a copy needs to know of a layer besides its features."""
+
+    name: str
+    fields: Any
+    shape: Any
+    crs: Any
+
+
+def _heading(source: Any) -> Heading:
+    return Heading(source.sourceName(), source.fields(), source.wkbType(), source.sourceCrs())
+
+
+def _export_features(features: Any, source: Heading, folder: Path, cancelled: Callable[[], bool]) -> str:
+    """Write features to a GeoPackage that is named after their layer, for the sake of messages."""
+    name = re.sub(r"[^\w -]", "_", source.name)[:60] or "layer"
     path = Path(tempfile.mkdtemp(dir=folder)) / f"{name}.gpkg"
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName, options.layerName = "GPKG", "features"
     # A field of the user's that is called fid or geom stays an ordinary field.
     options.layerOptions = ["FID=tabuleiro_row", "GEOMETRY_NAME=tabuleiro_shape", "SPATIAL_INDEX=NO"]
     writer = QgsVectorFileWriter.create(
-        str(path), source.fields(), source.wkbType(), source.sourceCrs(), QgsCoordinateTransformContext(), options
+        str(path), source.fields, source.shape, source.crs, QgsCoordinateTransformContext(), options
     )
     for feature in features:
         if cancelled() or writer.hasError() or not writer.addFeature(feature):
@@ -61,4 +75,29 @@ def export_features(features: Any, source: Any, folder: Path, cancelled: Callabl
 def export_source(source: Any, folder: Path, cancelled: Callable[[], bool]) -> str:
     """Export a Processing feature source. Invalid shapes go too: the engine reports what it cannot use."""
     features = source.getFeatures(QgsFeatureRequest(), source.Flag.FlagSkipGeometryValidityChecks)
-    return export_features(features, source, folder, cancelled)
+    return _export_features(features, _heading(source), folder, cancelled)
+
+
+class Snapshot:
+    """A layer as it is now, with its filter, joins and unsaved edits. Make it on the main thread; export it on any."""
+
+    def __init__(self, layer: QgsVectorLayer, selected_only: bool) -> None:
+        self._heading, self._source = _heading(layer), QgsVectorLayerFeatureSource(layer)
+        self._request = QgsFeatureRequest()
+        if selected_only:
+            self._request.setFilterFids(layer.selectedFeatureIds())
+
+    def export(self, folder: Path, cancelled: Callable[[], bool]) -> str:
+        features = self._source.getFeatures(self._request)
+        if self._request.filterType() == QgsFeatureRequest.FilterType.FilterFids:
+            features = sorted(features, key=lambda feature: feature.id())  # a selection has no order of its own
+        return _export_features(features, self._heading, folder, cancelled)
+
+
+class LayerChoice(NamedTuple):
+    layer: QgsVectorLayer
+    selected_only: bool = False
+
+    def for_engine(self) -> str | Snapshot:
+        path = None if self.selected_only else unchanged_file(self.layer)
+        return path or Snapshot(self.layer, self.selected_only)

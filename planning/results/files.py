@@ -1,6 +1,7 @@
 """Writing a file so that an older one stays whole until the new one is complete."""
 
 import os
+import shutil
 import sqlite3
 import tempfile
 from collections.abc import Callable, Iterator
@@ -35,6 +36,7 @@ def check_writable(path: Path) -> None:
 
 
 def _discard(partial: Path) -> None:
+    shutil.rmtree(partial, ignore_errors=True)  # an export of several files is a folder
     for ending in ("", "-journal", "-wal", "-shm"):
         with suppress(OSError):
             Path(f"{partial}{ending}").unlink()

@@ -1,0 +1,1 @@
+"""The dock panel. Its forms are built from the tool catalogue."""

@@ -1,0 +1,166 @@
+"""The panel's small shared widgets. Colours are translucent or from the palette, so that dark themes work."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from html import escape
+
+from qgis.core import QgsApplication
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtGui import QFont
+from qgis.PyQt.QtWidgets import (
+    QComboBox,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QPushButton,
+    QScrollArea,
+    QSizePolicy,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+ACCENT = "#0072b2"
+
+_NOTICE = "background: rgba({0}, 15%); border-left: 3px solid rgb({0}); padding: 5px;"
+STYLE_SHEET = f"""
+QLabel[role="error"] {{ {_NOTICE.format("213, 43, 0")} }}
+QLabel[role="warning"] {{ {_NOTICE.format("230, 159, 0")} }}
+QLabel[role="good"] {{ {_NOTICE.format("0, 158, 115")} }}
+QPushButton[role="primary"] {{
+    background: {ACCENT}; color: white; font-weight: bold; border: none; border-radius: 4px; padding: 8px 12px;
+}}
+QPushButton[role="primary"]:hover, QPushButton[role="primary"]:focus {{ background: #005f95; }}
+QPushButton[role="primary"]:disabled {{ background: rgba(128, 128, 128, 45%); }}
+QTabBar#steps::tab {{ padding: 7px 4px; border: none; border-bottom: 3px solid rgba(128, 128, 128, 30%); }}
+QTabBar#steps::tab:selected {{ border-bottom-color: {ACCENT}; background: rgba(0, 114, 178, 12%); }}
+"""
+
+
+class Text(QLabel):
+    """Wrapped text that is never read as HTML, and takes no room while it is empty."""
+
+    def __init__(self, text: str = "", role: str = "") -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setWordWrap(True)
+        self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.setProperty("role", role)
+        self.setMinimumWidth(60)  # or a long path would widen the panel
+        font = QFont(self.font())
+        if role in ("headline", "hint"):
+            font.setPointSizeF(font.pointSizeF() * (1.2 if role == "headline" else 0.9))
+        font.setBold(role in ("headline", "heading"))
+        self.setFont(font)
+        if role == "hint":
+            red, green, blue, _ = self.palette().windowText().color().getRgb()
+            self.setStyleSheet(f"color: rgba({red}, {green}, {blue}, 70%);")
+        self.setText(text)
+        if not text:
+            self.hide()
+
+    def say(self, text: str) -> None:
+        self.setText(text)
+        self.setVisible(bool(text))
+
+
+def tooltip(text: str) -> str:
+    """Qt wraps a tooltip only when it is rich text."""
+    return f"<p>{escape(text)}</p>"
+
+
+def button(text: str, act: Callable[[], object], *, icon: str = "", primary: bool = False) -> QPushButton:
+    widget = QPushButton(text)
+    if icon:
+        widget.setIcon(QgsApplication.getThemeIcon(icon))
+    widget.setProperty("role", "primary" if primary else "")
+    widget.clicked.connect(lambda: act())
+    return widget
+
+
+def icon_button(icon: str, meaning: str, act: Callable[[], object]) -> QToolButton:
+    widget = QToolButton()
+    widget.setIcon(QgsApplication.getThemeIcon(icon))
+    widget.setToolTip(tooltip(meaning))
+    widget.setAccessibleName(meaning)
+    widget.setAutoRaise(True)
+    widget.clicked.connect(lambda: act())
+    return widget
+
+
+def shrinkable(box: QComboBox) -> QComboBox:
+    """A list whose longest entry does not set the panel's width."""
+    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    box.setMinimumContentsLength(6)
+    box.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+    return box
+
+
+def _stack(layout: QHBoxLayout | QVBoxLayout, widgets: tuple[QWidget, ...], spacing: int) -> QWidget:
+    holder = QWidget()
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(spacing)
+    holder.setLayout(layout)
+    for widget in widgets:
+        layout.addWidget(widget)
+    return holder
+
+
+def row(*widgets: QWidget, spacing: int = 4) -> QWidget:
+    return _stack(QHBoxLayout(), widgets, spacing)
+
+
+def column(*widgets: QWidget, spacing: int = 8) -> QWidget:
+    return _stack(QVBoxLayout(), widgets, spacing)
+
+
+class Page(QWidget):
+    """A step of the panel: a body that scrolls, above a footer that is always in view."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.scroller = QScrollArea()
+        self.scroller.setWidgetResizable(True)
+        self.scroller.setFrameShape(QFrame.Shape.NoFrame)
+        self._content, self._footer = column(), column(spacing=6)
+        body = column(self._content)
+        body.layout().addStretch(1)
+        body.layout().setContentsMargins(8, 8, 8, 0)
+        self._footer.layout().setContentsMargins(8, 6, 8, 6)
+        self.scroller.setWidget(body)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self.scroller, 1)
+        layout.addWidget(self._footer)
+
+    def add(self, *widgets: QWidget) -> None:
+        for widget in widgets:
+            self._content.layout().addWidget(widget)
+
+    def add_to_footer(self, *widgets: QWidget) -> None:
+        for widget in widgets:
+            self._footer.layout().addWidget(widget)
+
+
+class Fold(QWidget):
+    """A heading that opens and closes what is under it."""
+
+    def __init__(self, title: str) -> None:
+        super().__init__()
+        self.heading, self.body = QToolButton(), column()
+        self.heading.setText(title)
+        self.heading.setCheckable(True)
+        self.heading.setStyleSheet("QToolButton { border: none; padding: 2px 0; }")
+        self.heading.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.heading.toggled.connect(self._show)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.heading)
+        layout.addWidget(self.body)
+        self._show(False)
+
+    def _show(self, opened: bool) -> None:
+        self.heading.setIcon(QgsApplication.getThemeIcon("/mIconCollapse.svg" if opened else "/mIconExpand.svg"))
+        self.body.setVisible(opened)

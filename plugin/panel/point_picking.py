@@ -1,0 +1,77 @@
+"""Points given by clicks on the map. They go to an ordinary layer, which can be edited and is kept with the project."""
+
+from __future__ import annotations
+
+from qgis.core import (
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsGeometry,
+    QgsMarkerSymbol,
+    QgsProject,
+    QgsRectangle,
+    QgsSingleSymbolRenderer,
+    QgsVectorFileWriter,
+    QgsVectorLayer,
+)
+from qgis.gui import QgsMapCanvas, QgsMapMouseEvent, QgsMapTool
+from qgis.PyQt.QtCore import Qt
+
+from ...planning.catalogue.language import tr
+from ..engine_link import EngineError
+from ..result_layers import layer_source
+from .folders import new_folder
+
+_CLICKED = "tabuleiro/clicked"
+_REACH_PIXELS = 8
+_MARKER = {"name": "diamond", "color": "#f0e442", "outline_color": "#222222", "size": "4"}
+
+
+def holds_clicks(layer: QgsVectorLayer | None) -> bool:
+    """Clicks never change a layer of the user's own."""
+    return layer is not None and layer.isValid() and bool(layer.customProperty(_CLICKED))
+
+
+def new_point_layer(name: str, title: str) -> QgsVectorLayer:
+    project = QgsProject.instance()
+    path = str(new_folder(name) / f"{name}.gpkg")
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    options.driverName, options.layerName = "GPKG", name
+    empty = QgsVectorLayer("Point?crs=EPSG:4326&field=name:string", name, "memory")
+    failure, detail, *_ = QgsVectorFileWriter.writeAsVectorFormatV3(empty, path, project.transformContext(), options)
+    if failure:
+        raise EngineError(tr("A layer for the points could not be made: {detail}", detail=detail))
+    layer = QgsVectorLayer(layer_source(path, name), title, "ogr")
+    layer.setCustomProperty(_CLICKED, True)
+    layer.setRenderer(QgsSingleSymbolRenderer(QgsMarkerSymbol.createSimple(_MARKER)))
+    project.addMapLayer(layer, False)
+    project.layerTreeRoot().insertLayer(0, layer)
+    return layer
+
+
+class PointPicker(QgsMapTool):
+    """A click adds a point, or removes the one under it. A right click ends."""
+
+    def __init__(self, canvas: QgsMapCanvas) -> None:
+        super().__init__(canvas)
+        self.layer_id = ""
+        self.setCursor(Qt.CursorShape.CrossCursor)
+
+    def canvasReleaseEvent(self, event: QgsMapMouseEvent) -> None:
+        layer = QgsProject.instance().mapLayer(self.layer_id)
+        if layer is None or event.button() != Qt.MouseButton.LeftButton:
+            self.canvas().unsetMapTool(self)
+            return
+        store = layer if layer.isEditable() else layer.dataProvider()
+        near = QgsRectangle(event.mapPoint(), event.mapPoint())
+        near.grow(_REACH_PIXELS * self.canvas().mapUnitsPerPixel())
+        if under := list(layer.getFeatures(QgsFeatureRequest(self.toLayerCoordinates(layer, near)))):
+            store.deleteFeatures([under[0].id()])
+        else:
+            point = QgsFeature(layer.fields())
+            point.setGeometry(QgsGeometry.fromPointXY(self.toLayerCoordinates(layer, event.mapPoint())))
+            if (field := layer.fields().indexOf("name")) >= 0:
+                taken = {str(name) for name in layer.uniqueValues(field)}
+                point[field] = next(str(number) for number in range(1, len(taken) + 2) if str(number) not in taken)
+            store.addFeatures([point])
+        layer.updateExtents()
+        layer.triggerRepaint()

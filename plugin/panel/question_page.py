@@ -1,0 +1,115 @@
+"""The second step: the tool and its inputs."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from qgis.core import QgsVectorLayer
+from qgis.gui import QgsMapCanvas
+from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtWidgets import QComboBox
+
+from ...planning.catalogue import TOOLS
+from ...planning.catalogue.language import tr
+from ...planning.catalogue.options import demo_options
+from ...planning.catalogue.parameters import Kind, Tool
+from ...planning.catalogue.streets import STREET_OPTIONS, STREETS
+from .form import Form
+from .look import Page, Text, button, column, shrinkable
+
+# The first step asks for these, or the panel names them itself.
+_NOT_ASKED = {"out", "report", *(parameter.name for parameter in STREET_OPTIONS)}
+
+
+def _in_order() -> list[Tool]:
+    return sorted(TOOLS.values(), key=lambda tool: (tool.name != "police", tool is STREETS))
+
+
+class QuestionPage(Page):
+    """The sample city has forms of its own, so that trying it never overwrites the user's inputs."""
+
+    run_asked = pyqtSignal()
+
+    def __init__(self, canvas: QgsMapCanvas) -> None:
+        super().__init__()
+        self._canvas, self._sample = canvas, True
+        self._streets: QgsVectorLayer | None = None
+        self._forms: dict[str, Form] = {}
+        self._saved: dict[str, Any] = {}
+        self.tools = shrinkable(QComboBox())
+        self.tools.setAccessibleName(tr("Question"))
+        self.tools.setStyleSheet("QComboBox { font-weight: bold; min-height: 24px; }")
+        for tool in _in_order():
+            self.tools.addItem(tr(tool.title), tool.name)
+        self.tools.activated.connect(self._show_form)
+        self._help, self._holder, self.error = Text("", "hint"), column(), Text("", "error")
+        self.add(self.tools, self._help, self._holder)
+        self.run = button(tr("Run"), self.run_asked.emit, primary=True)
+        self.add_to_footer(self.error, self.run)
+
+    @property
+    def tool(self) -> Tool:
+        return TOOLS[self.tools.currentData()]
+
+    @property
+    def form(self) -> Form:
+        """Built when first needed."""
+        key = f"sample/{self.tool.name}" if self._sample else self.tool.name
+        if key not in self._forms:
+            asked = [parameter for parameter in self.tool.parameters if parameter.name not in _NOT_ASKED]
+            form = self._forms[key] = Form(asked, self._canvas)
+            self._holder.layout().addWidget(form)
+            if self._sample:
+                form.withhold({item.name for item in asked if item.kind is Kind.FIELD and item.parent == "streets"})
+            if isinstance(self._saved.get(key), dict):
+                form.offer_fields("streets", self._streets)
+                form.restore(self._saved[key])
+            elif self._sample:
+                form.set_values(demo_options(self.tool))
+            form.changed.connect(self.error.hide)
+        return self._forms[key]
+
+    def choose(self, name: str) -> None:
+        self.tools.setCurrentIndex(self.tools.findData(name))
+        self._show_form()
+
+    def use_streets(self, layer: QgsVectorLayer | None, *, sample: bool) -> None:
+        self._streets, self._sample = layer, sample
+        self._show_form()
+
+    def forget_streets(self) -> None:
+        self._streets = None
+
+    def _show_form(self) -> None:
+        self.stop_picking()
+        shown = self.form
+        shown.offer_fields("streets", self._streets)
+        for form in self._forms.values():
+            form.setVisible(form is shown)
+        self._help.say(tr(self.tool.help))
+        self.error.say("")
+
+    def stop_picking(self) -> None:
+        for form in self._forms.values():
+            form.stop_picking()
+
+    def values(self) -> dict[str, Any]:
+        demo = demo_options(self.tool) if self._sample else {}
+        streets = {
+            name: demo[name] for name in demo if name in _NOT_ASKED or self.tool.parameter(name).parent == "streets"
+        }
+        return {**streets, **self.form.values()}
+
+    def state(self) -> dict[str, Any]:
+        forms = {**self._saved, **{key: form.state() for key, form in self._forms.items()}}
+        return {"tool": self.tool.name, "forms": forms}
+
+    def restore(self, state: Mapping[str, Any]) -> None:
+        self.stop_picking()
+        for form in self._forms.values():
+            form.hide()
+            form.deleteLater()
+        self._forms, self._streets = {}, None
+        self._saved = dict(state["forms"]) if isinstance(state.get("forms"), dict) else {}
+        self.tools.setCurrentIndex(max(0, self.tools.findData(state.get("tool"))))
