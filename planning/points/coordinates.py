@@ -1,5 +1,6 @@
 """Where each row of a layer or table lies."""
 
+import re
 from typing import Any, NamedTuple
 
 import geopandas
@@ -10,6 +11,7 @@ import shapely
 from ...solvers.arrays import Floats
 from ...solvers.errors import InputError
 from ..tables import Table
+from ..tables.words import fold
 
 WGS84 = pyproj.CRS(4326)
 USUAL_PAIRS = (
@@ -19,6 +21,13 @@ USUAL_PAIRS = (
         ("y", "coord_y", "y_coord", "coordenada_y", "y_coordinate", "point_y", "utm_y", "y_utm"),
     ),
     (("easting", "east", "leste", "este", "utm_e", "e"), ("northing", "north", "norte", "utm_n", "n")),
+)
+# Failing those, the only two columns with these words in their names, such as NU_LATITUDE or lat_wgs84.
+_COORDINATE_WORDS = (r"longitud|(?<![a-z])(lon|long|lng)(?![a-z])", r"latitud|(?<![a-z])lat(?![a-z])")
+_PART = r"(\d{1,3}(?:[.,]\d+)?)"
+# Folding turns º, which is often typed for °, into o.
+_ANGLE = re.compile(
+    rf"""([-+nsewol]?) ?{_PART}(?:[°o] ?{_PART}['′’] ?(?:{_PART}["”'′’]*)?|°)? ?([nsewol]?)""", re.ASCII
 )
 _SHAPE_COLUMNS = ("wkt", "geometry", "geom", "the_geom", "geometria")
 
@@ -49,7 +58,28 @@ def _coordinate_columns(table: Table, x_field: str | None, y_field: str | None) 
         x, y = table.find(x_field, x_names), table.find(y_field, y_names)
         if x and y:
             return x, y
-    return None
+    xs, ys = (
+        [table.find(chosen)] if chosen else [name for name in table.columns if re.search(word, fold(name))]
+        for chosen, word in zip((x_field, y_field), _COORDINATE_WORDS)
+    )
+    return (str(xs[0]), str(ys[0])) if len(xs) == len(ys) == 1 else None
+
+
+def _angle(text: str) -> float:
+    """Degrees from folded text such as 30°03'12.5"s or 51,2 w."""
+    match = _ANGLE.fullmatch(text[:60])
+    if not match:
+        return np.nan
+    degrees, minutes, seconds = (float((part or "0").replace(",", ".")) for part in match.group(2, 3, 4))
+    negative = match[1] == "-" or (match[5] or match[1]) in ("s", "w", "o")
+    return np.nan if max(minutes, seconds) > 60 else (degrees + minutes / 60 + seconds / 3600) * (1 - 2 * negative)
+
+
+def _coordinate_values(table: Table, column: str) -> Floats:
+    values = table.numbers_or_nan(column, mark=".")
+    unread = np.flatnonzero(np.isnan(values))
+    values[unread] = [_angle(text) for text in table.take(unread).keys(column)]
+    return values
 
 
 def _raw_points(table: Table, x_field: str | None, y_field: str | None) -> tuple[Floats, pyproj.CRS | None]:
@@ -59,7 +89,7 @@ def _raw_points(table: Table, x_field: str | None, y_field: str | None) -> tuple
         known = frame.crs is not None and frame.crs.geodetic_crs and not frame.crs.name.lower().startswith("undefined")
         return _inner_points(frame.geometry.to_numpy()), frame.crs if known else None
     if columns := _coordinate_columns(table, x_field, y_field):
-        return np.column_stack([table.numbers_or_nan(column, mark=".") for column in columns]), None
+        return np.column_stack([_coordinate_values(table, column) for column in columns]), None
     if column := table.find(None, _SHAPE_COLUMNS):
         return _inner_points(shapely.from_wkt(table.texts(column), on_invalid="ignore")), None
     raise InputError(

@@ -17,6 +17,7 @@ _CODE_PAGES = ("cp1252", "cp850", "mac_roman")
 _ACCENTED = "áàâãäçéèêíñóôõöúüßºª°"
 _PLAUSIBLE = re.compile(rf"[{_ACCENTED}]|(?<![a-z])[{_ACCENTED.replace('ß', '').upper()}]")
 _CONTROLS = re.compile(r"[\x00-\x08\x0e-\x19]")
+_STRAY_BYTE = re.compile(r"[\udc80-\udcff]")
 _SAMPLE = 1 << 20
 
 
@@ -35,7 +36,11 @@ def _undeclared_text(data: bytes) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError as error:
-        sample = data[max(error.start - 1, 0) : error.start + _SAMPLE]
+        sample = data[max(error.start - _SAMPLE, 0) : error.start + _SAMPLE]
+    read = sample.decode("utf-8", "surrogateescape")
+    if len(_PLAUSIBLE.findall(read)) > len(_STRAY_BYTE.findall(read)):  # UTF-8 with a few letters pasted in
+        text = data.decode("utf-8", "surrogateescape")
+        return _STRAY_BYTE.sub(lambda stray: bytes([ord(stray[0]) - 0xDC00]).decode("cp1252", "replace"), text)
     page = max(_CODE_PAGES, key=lambda page: len(_PLAUSIBLE.findall(sample.decode(page, "replace"))))
     return data.decode(page, "replace")
 

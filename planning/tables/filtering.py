@@ -66,7 +66,7 @@ class _Filter:
 
     def __init__(self, table: Table, text: str) -> None:
         self.table, self.text = table, text
-        self.tokens = _tokens(text[:LONGEST_FILTER])[::-1]
+        self.tokens = _tokens(text)[::-1]
 
     def refuse(self) -> NoReturn:
         raise InputError(
@@ -109,8 +109,7 @@ class _Filter:
             rows = self.condition(depth + 1)
             self.expect(")")
             return rows
-        name = self.value()
-        column = self.table.require(name, [name])
+        column = self.table.find(self.value()) or self.refuse()
         return ~self.test(column) if self.accept("not") else self.test(column)
 
     def test(self, column: str) -> Flags:
@@ -150,9 +149,11 @@ def filter_rows(table: Table, text: str | None) -> Table:
     """The rows that meet the condition; all of them without one. A filter that keeps none is refused."""
     if not text:
         return table
+    if len(text) > LONGEST_FILTER:
+        raise InputError("A filter may have {limit:,} characters. Shorten it.", limit=LONGEST_FILTER)
     reader = _Filter(table, text)
     rows = reader.condition(0)
-    if reader.tokens[-1].kind != "end" or len(text) > LONGEST_FILTER:
+    if reader.tokens[-1].kind != "end":
         reader.refuse()
     if not rows.any():
         raise InputError(

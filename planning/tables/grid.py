@@ -8,27 +8,24 @@ import pandas as pd
 
 from ...solvers.errors import InputError
 from .numbers import is_number
-from .words import cell_texts
+from .words import cell_texts, fold
 
 TOP_ROWS = 60  # the header is among so many
 MOST_COLUMNS = 5000
 
+_TOTALS = ("total", "totals", "totais", "total geral", "grand total", "soma")
 
-def _has_number(cells: Sequence[Any]) -> bool:
-    return any(not isinstance(cell, str) or is_number(cell.strip()) for cell in cells)
+
+def _are_names(cells: Sequence[Any]) -> bool:
+    return all(isinstance(cell, str) and not cell.strip(" +-")[:1].isdigit() for cell in cells)
 
 
 def header_position(rows: Sequence[Sequence[Any]]) -> int:
-    """The first row that is about as full as any, unless a fuller row of names follows, as it does a title."""
-    filled = [(at, cells) for at, row in enumerate(rows) if (cells := [cell for cell in row if str(cell).strip()])]
-    widest = max((len(cells) for _, cells in filled), default=0)
-    header, width = 0, 0
-    for at, cells in filled:
-        if width and (_has_number(cells) or len(cells) == width):
-            break
-        if len(cells) > max(width, widest / 2):
-            header, width = at, len(cells)
-    return header
+    """The fullest row of names at or above the first full row. Titles and notes are shorter."""
+    filled = [[cell for cell in row if str(cell).strip()] for row in rows]
+    widths = [len(cells) for cells in filled] or [0]
+    wide = [at for at in range(widths.index(max(widths)) + 1) if widths[at] > max(widths) / 2]
+    return max((at for at in wide if _are_names(filled[at])), key=widths.__getitem__, default=min(wide, default=0))
 
 
 def unique_names(headings: Sequence[Any]) -> list[str]:
@@ -43,8 +40,10 @@ def unique_names(headings: Sequence[Any]) -> list[str]:
 
 def frame_from_grid(grid: pd.DataFrame, file: str) -> pd.DataFrame:
     """The rows under the header, which is the first of `grid`. Empty cells are "" in `grid`, and None after."""
+    if grid.empty:
+        raise InputError("{file} has no rows. Choose another file.", file=file)
     headings = cell_texts(grid.iloc[0])
-    if all(is_number(heading) for heading in headings if heading):
+    if headings[0] and all(is_number(heading) for heading in headings if heading):
         raise InputError("{file} has no header. Add a first row with the name of each column.", file=file)
     cells = grid.to_numpy(object, copy=True)[1:]
     for column in cells.T:
@@ -54,4 +53,6 @@ def frame_from_grid(grid: pd.DataFrame, file: str) -> pd.DataFrame:
     repeats_header[repeats_header] = (cells[repeats_header] == headings).all(axis=1)
     cells[~filled] = None
     frame = pd.DataFrame(cells, grid.index[1:], unique_names(list(headings)), object)
-    return frame.loc[filled.any(axis=1) & ~repeats_header, filled.any(axis=0) | (headings != "")]
+    frame = frame.loc[filled.any(axis=1) & ~repeats_header, filled.any(axis=0) | (headings != "")]
+    ends_in_total = len(frame) > 1 and fold(str(frame.iloc[-1].dropna().iloc[0])).rstrip(":") in _TOTALS
+    return frame.iloc[:-1] if ends_in_total else frame

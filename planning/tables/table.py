@@ -77,7 +77,7 @@ class Table:
         return cell_texts(self.frame[column])
 
     def keys(self, column: str) -> Any:
-        """Text without letter case or accents, to match ids between tables. `words.fold` does so to one text."""
+        """Text without letter case or accents, to match ids between tables. `cell_key` does so to one text."""
         return cell_texts(self.frame[column], folded=True)
 
     def numbers_or_nan(self, column: str, *, mark: str | None = None) -> Floats:

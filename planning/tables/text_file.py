@@ -31,8 +31,6 @@ def _regularity(text: str, separator: str) -> float:
 
 
 def _separator(text: str) -> str:
-    if declared := re.match(r'"?sep=([\t;|,: ])"?\s*?[\r\n]', text, re.IGNORECASE):
-        return declared[1]
     scores = {separator: _regularity(text, separator) for separator in _SEPARATORS}
     best = max(scores.values())
     if best == 0 and _regularity(text, " ") == 1 and text.strip().count("\n"):
@@ -40,39 +38,72 @@ def _separator(text: str) -> str:
     return next(separator for separator, score in scores.items() if score >= 0.6 * best)
 
 
-def _refuse_cut_off(text: str, separator: str, widths: set[int], file: str) -> None:
-    """A last row that has no line end and fewer cells than the others was cut in the middle."""
-    last = text[max(text.rfind("\n"), text.rfind("\r")) + 1 :]
-    if separator in last and last.count('"') % 2 == 0 and len(_top_rows(last, separator)[0]) < min(widths):
+def _refuse_cut_off(text: str, separator: str, top: list[list[str]], file: str) -> None:
+    """A last row that has no line end, and fewer cells than every row at the top, was cut in the middle."""
+    last = text[text.rfind("\n") + 1 :]
+    least = min((len(row) for row in top[:-1] if row), default=0)
+    if separator in last and last.count('"') % 2 == 0 and len(_top_rows(last, separator)[0]) < least:
         raise InputError("{file} ends in the middle of a row, so it was cut off. Export it again.", file=file)
 
 
-def frame_from_text(text: str, file: str) -> pd.DataFrame:
-    """The table, with every cell as text."""
-    separator = _separator(text)
-    try:
-        top = _top_rows(text, separator)
-        header = header_position(top)
-        width = max(map(len, top), default=0)
-        if width > MOST_COLUMNS:
-            raise InputError("{file} has more than {limit:,} columns. Remove some.", file=file, limit=MOST_COLUMNS)
-        _refuse_cut_off(text, separator, {len(row) for row in top[header : max(header + 1, len(top) - 1)] if row}, file)
-        grid = pd.read_csv(
-            io.StringIO(text, newline=None),
-            sep=separator,
-            names=range(width),
-            index_col=False,
-            dtype=object,
-            na_filter=False,
-            skip_blank_lines=False,
-            skipinitialspace=True,
+def _refuse_spill(grid: pd.DataFrame, width: int, file: str) -> None:
+    """A separator inside a cell without quotation marks shifts the rest of its row into the wrong columns."""
+    spilled = grid.index[(grid.iloc[:, width:].map(str.strip) != "").any(axis=1)]
+    if len(spilled):
+        raise InputError(
+            "In {file}, row {row} has more cells than the header. Put quotation marks around any cell that holds "
+            "the separator, or save the table again from a spreadsheet.",
+            file=file,
+            row=str(spilled[0]),
         )
-    except (csv.Error, pd.errors.ParserError) as error:
+
+
+def _read_grid(text: str, separator: str, file: str) -> pd.DataFrame:
+    """The rows from the header on."""
+    top = _top_rows(text, separator)
+    width = max(map(len, top), default=0)
+    if width > MOST_COLUMNS or width * text.count("\n") > 10 * len(text) + 1_000_000:
+        raise InputError(
+            "{file} has more than {limit:,} columns, or far more than its rows fill. Remove some.",
+            file=file,
+            limit=MOST_COLUMNS,
+        )
+    usual_width = Counter(len(row) for row in top[::-1] if len(row) > 1).most_common(1)
+    header = header_position([row[: usual_width[0][0]] for row in top] if usual_width else top)
+    _refuse_cut_off(text, separator, top[header:], file)
+    grid = pd.read_csv(
+        io.BytesIO(text.encode()),
+        sep=separator,
+        names=range(width),
+        index_col=False,
+        dtype=object,
+        na_filter=False,
+        skip_blank_lines=False,
+        skipinitialspace=True,
+        low_memory=False,  # read in chunks, a row with too many cells can pass unnoticed
+    )
+    grid.index += 1
+    _refuse_spill(grid.iloc[header:], len(top[header]), file)
+    return grid.iloc[header:, : len(top[header])]
+
+
+def frame_from_text(text: str, file: str) -> tuple[pd.DataFrame, str | None]:
+    """The table, with every cell as text, and the decimal mark if the separator suggests one."""
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if not text.strip():
+        raise InputError("{file} has no rows. Choose another file.", file=file)
+    if re.match(r"\s*<(!doctype|html|table|\?xml)", text[:1000], re.IGNORECASE):
+        raise InputError("{file} is a web page. Open it in a spreadsheet, and save it as CSV or XLSX.", file=file)
+    declared = re.match(r'"?sep=([\t;|,: ])"?[ ;,]*(?=\n)', text, re.IGNORECASE)
+    separator, text = (declared[1], text[declared.end() :]) if declared else (_separator(text), text)
+    try:
+        grid = _read_grid(text, separator, file)
+    except (csv.Error, pd.errors.ParserError, pd.errors.EmptyDataError) as error:
         raise InputError(
             "{file} has a row with too many cells, or a quotation mark that is never closed. Correct it, or save "
             "the table again from a spreadsheet. ({detail})",
             file=file,
             detail=str(error).rpartition("error: ")[2].strip(),
         ) from None
-    grid.index += 1
-    return frame_from_grid(grid.iloc[header:], file)
+    has_points = separator == "," and not re.search(r'"[-+]?\d{1,3},\d{3}"', text)
+    return frame_from_grid(grid, file), "." if has_points else None

@@ -33,14 +33,13 @@ def clock_minutes(text: str) -> float:
 
 
 def day_minutes(table: Table, column: str) -> Floats:
-    """Each row's time of day in minutes, or NaN. A column of whole numbers is hours, or HHMM if any is above 24."""
+    """Each row's time of day in minutes, or NaN. A column of whole numbers is hours, or HHMM if most are over 99."""
     codes, cells = pd.factorize(table.keys(column))
     minutes = np.array([clock_minutes(cell) for cell in cells])
     if np.isnan(minutes).all():
         whole = np.array([float(cell) if re.fullmatch(r"[0-9]{1,4}", cell) else np.nan for cell in cells])
-        minutes = (
-            np.where(whole % 100 < 60, whole // 100 * 60 + whole % 100, np.nan) if (whole > 24).any() else whole * 60
-        )
+        as_clock = np.where(whole % 100 < 60, whole // 100 * 60 + whole % 100, np.nan)
+        minutes = as_clock if (whole >= 100).sum() > (whole <= 24).sum() else whole * 60
         minutes[minutes > 24 * 60] = np.nan
     return minutes[codes]
 

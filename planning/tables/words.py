@@ -25,6 +25,11 @@ def _cell_text(cell: Any) -> str:
     return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell).strip()
 
 
+def cell_key(text: str) -> str:
+    """What two ways of writing one id have in common."""
+    return text[:-2] if text.endswith(".0") and text[:-2].isdigit() else fold(text)
+
+
 def cell_texts(column: pd.Series, *, folded: bool = False) -> Any:
     """An array with each cell as trimmed text, and "" where it is empty."""
     try:
@@ -32,4 +37,4 @@ def cell_texts(column: pd.Series, *, folded: bool = False) -> Any:
     except TypeError:  # lists, as GeoJSON allows
         codes, cells = pd.factorize(column.map(str, na_action="ignore"))
     texts = map(_cell_text, cells.tolist())
-    return np.array([*(map(fold, texts) if folded else texts), ""], object)[codes]
+    return np.array([*(map(cell_key, texts) if folded else texts), ""], object)[codes]

@@ -1,23 +1,67 @@
-"""XLSX, XLS and ODS files."""
+"""From a workbook to the one table in it."""
 
-import io
+import datetime
+from collections.abc import Callable
+from typing import Any
 
 import pandas as pd
-from python_calamine import CalamineError, CalamineWorkbook
 
 from ...solvers.errors import InputError
 from .grid import TOP_ROWS, frame_from_grid, header_position
+from .sheets import Rows
+from .words import fold
 
-SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_DWARFED = 10  # a sheet with so many times fewer rows, and other columns, is taken for notes
 
 
-def frame_from_workbook(data: bytes, wanted: str | None, file: str) -> pd.DataFrame:
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        rows = book.get_sheet_by_name(wanted or book.sheet_names[0]).to_python(skip_empty_area=False)
-    except CalamineError:
+def _choose_sheet(sheets: dict[str, Rows], wanted: str | None, file: str) -> Rows:
+    if wanted:
+        names = [name for name in sheets if fold(name) == fold(wanted)][:1]
+    else:
+        tables = {name: rows for name, rows in sheets.items() if len(rows) > 1}
+        if not tables:
+            raise InputError("{file} has no rows. Choose another file.", file=file)
+        largest = max(tables.values(), key=len)
+        names = [
+            name
+            for name, rows in tables.items()
+            if len(rows[0]) == len(largest[0]) or (len(rows[0]) > 1 and len(rows) * _DWARFED > len(largest))
+        ]
+    if len(names) != 1:
         raise InputError(
-            "{file} is damaged, cut off or not a table. Save it again as CSV or XLSX.", file=file
+            "It is not clear which sheet of {file} is meant: {names}. Name one, as in {file}|layername={first}.",
+            file=file,
+            names=", ".join(names or sheets),
+            first=next(iter(names or sheets), ""),
+        )
+    return sheets[names[0]]
+
+
+def _plain_cell(cell: Any) -> Any:
+    """Dates and times become ISO text, as a text file would hold them, and whole numbers lose their ".0"."""
+    if isinstance(cell, str):
+        return cell
+    if isinstance(cell, float):
+        return int(cell) if cell.is_integer() and abs(cell) < 2**53 else cell
+    if isinstance(cell, datetime.time):
+        cell = datetime.datetime.combine(datetime.date.min, cell) - datetime.datetime.min
+    if isinstance(cell, datetime.timedelta):
+        seconds = round(cell.total_seconds())
+        return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+    return str(cell).removesuffix(" 00:00:00") if isinstance(cell, datetime.date) else cell
+
+
+def frame_from_workbook(read_sheets: Callable[[], dict[str, Rows]], wanted: str | None, file: str) -> pd.DataFrame:
+    try:
+        sheets = read_sheets()
+    except (InputError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException:  # the readers fail in every way on a damaged file, and a panic in Rust is no Exception
+        raise InputError(
+            "{file} is damaged, cut off, locked with a password or not a workbook. Save it again as XLSX or CSV.",
+            file=file,
         ) from None
-    grid = pd.DataFrame(rows, range(1, len(rows) + 1), dtype=object)
-    return frame_from_grid(grid.iloc[header_position(rows[:TOP_ROWS]) :], file).infer_objects()
+    numbered = enumerate(_choose_sheet(sheets, wanted, file), 1)
+    rows = {number: [_plain_cell(cell) for cell in row] for number, row in numbered if row.count("") < len(row)}
+    grid = pd.DataFrame(list(rows.values()), list(rows), dtype=object)
+    return frame_from_grid(grid.iloc[header_position(list(rows.values())[:TOP_ROWS]) :], file).convert_dtypes()
