@@ -1,0 +1,1 @@
+"""Capacitated fixed-charge network design, static or over a space-time network."""

@@ -1,0 +1,102 @@
+"""The space-time network: a node for each terminal and period, joined by departures and holding arcs."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csgraph
+
+from ..arrays import Flags, Floats, Integers
+
+HOLDING = -1  # the service of a holding arc
+
+
+class Services(NamedTuple):
+    tail: Integers
+    head: Integers
+    capacity: Floats  # of one vehicle
+    fixed: Floats  # for each vehicle
+    unit: Floats  # for each unit of volume
+    limit: Floats  # the most vehicles in one departure; may be infinite
+    duration: Integers  # periods, at least 1
+
+
+class Shipments(NamedTuple):
+    """Each has a positive volume and two different terminals. A static case has every period at 0."""
+
+    origin: Integers
+    destination: Integers
+    volume: Floats
+    ready: Integers  # the first period in which it may leave
+    due: Integers  # the last period in which it may arrive
+
+
+class Arcs(NamedTuple):
+    """Sorted by tail: node v owns `offsets[v]` to `offsets[v + 1]`. Node v is `period * terminals + terminal`."""
+
+    offsets: Integers
+    tail: Integers
+    head: Integers
+    unit: Floats
+    capacity: Floats
+    fixed: Floats
+    limit: Floats
+    service: Integers
+
+
+class Guide(NamedTuple):
+    """What steers a search for a path."""
+
+    terminal: Integers  # by node
+    period: Integers  # by node
+    least_time: Floats  # by destination and terminal; infinite where there is no way
+    least_cost: Floats  # likewise, of a unit, leaving out fixed costs
+
+
+def _sorted_arcs(nodes: int, tail: Integers, head: Integers, *columns: Floats) -> Arcs:
+    order = np.argsort(tail, kind="stable")
+    offsets = np.searchsorted(tail[order], np.arange(nodes + 1))
+    unit, capacity, fixed, limit, service = (column[order].astype(np.float64) for column in columns)
+    ends = (array.astype(np.int32) for array in (offsets, tail[order], head[order]))
+    offsets, tail, head = ends
+    return Arcs(offsets, tail, head, unit, capacity, fixed, limit, service.astype(np.int32))
+
+
+def expand(terminals: int, periods: int, services: Services, holding: float, volume: float) -> Arcs:
+    """With one period, the arcs are the services themselves. `volume` is more than any arc will carry."""
+    duration = services.duration * (periods > 1)
+    runs = (services.capacity > 0) & (services.limit >= 1) & (services.tail != services.head)
+    period, service = np.nonzero((np.arange(periods)[:, None] + duration < periods) & runs)
+    waits = np.arange((periods - 1) * terminals)
+
+    def column(of_services: Floats, of_holding: float) -> Floats:
+        return np.concatenate([of_services[service], np.full(len(waits), of_holding)])
+
+    return _sorted_arcs(
+        periods * terminals,
+        np.concatenate([period * terminals + services.tail[service], waits]),
+        np.concatenate([(period + duration[service]) * terminals + services.head[service], waits + terminals]),
+        column(services.unit, holding),
+        column(services.capacity, 2 * volume + 1),
+        column(services.fixed, 0.0),
+        column(services.limit, np.inf),
+        column(np.arange(len(duration)), HOLDING),
+    )
+
+
+def keep_arcs(arcs: Arcs, kept: Flags) -> Arcs:
+    """The same nodes with fewer arcs, in the same order."""
+    return _sorted_arcs(len(arcs.offsets) - 1, *(column[kept] for column in arcs[1:]))
+
+
+def least_totals(terminals: int, tail: Integers, head: Integers, lengths: Floats) -> Floats:
+    """Shortest paths between all terminals, by destination and then origin."""
+    direct = np.full((terminals, terminals), np.inf)
+    np.minimum.at(direct, (head, tail), lengths)
+    return np.ascontiguousarray(csgraph.shortest_path(csgraph.csgraph_from_dense(direct, null_value=np.inf)))
+
+
+def guide_for(terminals: int, arcs: Arcs) -> Guide:
+    period, terminal = np.divmod(np.arange(len(arcs.offsets) - 1, dtype=np.int32), np.int32(terminals))
+    ends = terminals, terminal[arcs.tail], terminal[arcs.head]
+    times = (period[arcs.head] - period[arcs.tail]).astype(np.float64)
+    return Guide(terminal, period, least_totals(*ends, times), least_totals(*ends, arcs.unit))

@@ -1,0 +1,165 @@
+"""The problem, its plans, and the plain evaluation that every result passes through."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Integers
+from ..search import Found, Outcome
+from .network import HOLDING, Arcs, Guide, Services, Shipments, expand, guide_for
+
+TOLERANCE = 1e-8  # the share of a vehicle, or of a shipment, that counts as rounding
+
+MOST_TERMINALS = 300
+MOST_SHIPMENTS = 20_000
+MOST_PERIODS = 200
+MOST_DEPARTURES = 250_000  # services times periods
+LARGEST_NUMBER = 1e12
+
+
+@dataclass(frozen=True)
+class Problem:
+    terminals: int
+    services: Services
+    shipments: Shipments
+    periods: int = 1  # 1 in a static case
+    holding: float = 0.0  # the cost of a unit that waits for a period before it has arrived
+
+    @cached_property
+    def arcs(self) -> Arcs:
+        return expand(self.terminals, self.periods, self.services, self.holding, self.shipments.volume.sum())
+
+    @cached_property
+    def guide(self) -> Guide:
+        return guide_for(self.terminals, self.arcs)
+
+    @cached_property
+    def sources(self) -> Integers:
+        return self.shipments.ready * self.terminals + self.shipments.origin
+
+    @property
+    def longest_path(self) -> int:
+        return self.periods if self.periods > 1 else self.terminals
+
+    def only(self, kept: Flags) -> "Problem":
+        return replace(self, shipments=Shipments(*(column[kept] for column in self.shipments)))
+
+
+def new_problem(
+    terminals: int, services: Services, shipments: Shipments, periods: int = 1, holding: float = 0.0
+) -> Problem:
+    """A problem whose arrays have the types that the kernels are compiled for."""
+
+    def typed(columns: Iterable[Floats], kinds: str) -> list[Floats]:
+        return [np.array(column, np.int32 if kind == "i" else np.float64) for column, kind in zip(columns, kinds)]
+
+    return Problem(
+        terminals, Services(*typed(services, "iiffffi")), Shipments(*typed(shipments, "iifii")), periods, holding
+    )
+
+
+class Part(NamedTuple):
+    """So much of a shipment, and the arcs that it follows."""
+
+    shipment: int
+    amount: float
+    arcs: tuple[int, ...]
+
+
+class Plan(NamedTuple):
+    """All parts: part p follows `arcs[offsets[p] : offsets[p + 1]]`. What is in no part is not delivered."""
+
+    shipment: Integers
+    amount: Floats
+    offsets: Integers
+    arcs: Integers
+
+    def parts(self) -> Iterator[Part]:
+        arcs, offsets = self.arcs.tolist(), self.offsets.tolist()
+        for index, (shipment, amount) in enumerate(zip(self.shipment.tolist(), self.amount.tolist())):
+            yield Part(shipment, amount, tuple(arcs[offsets[index] : offsets[index + 1]]))
+
+    @property
+    def part_of_step(self) -> Integers:
+        return np.repeat(np.arange(len(self.amount)), np.diff(self.offsets))
+
+
+def plan_from_parts(parts: Sequence[Part]) -> Plan:
+    return Plan(
+        np.array([part.shipment for part in parts], np.int32),
+        np.array([part.amount for part in parts], np.float64),
+        np.cumsum([0, *(len(part.arcs) for part in parts)]),
+        np.array([arc for part in parts for arc in part.arcs], np.int32),
+    )
+
+
+class Score(NamedTuple):
+    fixed: float
+    moving: float
+    holding: float
+    load: Floats  # by arc
+    vehicles: Floats  # by arc
+    undelivered: Floats  # by shipment
+
+    @property
+    def cost(self) -> float:
+        return self.fixed + self.moving + self.holding
+
+    @property
+    def feasible(self) -> bool:
+        return not self.undelivered.any()
+
+
+class BrokenPlanError(RuntimeError):
+    """A solver's own fault: its plan breaks a rule of the model."""
+
+
+def _require(holds: Flags, rule: str) -> None:
+    if not np.all(holds):
+        raise BrokenPlanError(rule)
+
+
+def evaluate(problem: Problem, plan: Plan) -> Score:
+    """Check a plan against every rule, and add up its costs."""
+    arcs, shipments, part = problem.arcs, problem.shipments, plan.part_of_step
+    _require((plan.amount > 0) & (np.diff(plan.offsets) > 0), "a part is empty")
+    tail, head = arcs.tail[plan.arcs], arcs.head[plan.arcs]
+    _require((head[:-1] == tail[1:]) | (part[:-1] != part[1:]), "flow is not conserved")
+    leaves, origin = np.divmod(tail[plan.offsets[:-1]], problem.terminals)
+    arrives, destination = np.divmod(head[plan.offsets[1:] - 1], problem.terminals)
+    _require(origin == shipments.origin[plan.shipment], "a part starts away from its origin")
+    _require(destination == shipments.destination[plan.shipment], "a part ends away from its destination")
+    _require(leaves == shipments.ready[plan.shipment], "a part does not start when it is ready")
+    _require(arrives <= shipments.due[plan.shipment], "a part arrives late")
+
+    left = shipments.volume - np.bincount(plan.shipment, plan.amount, len(shipments.volume))
+    rounding = 100 * TOLERANCE * shipments.volume
+    _require(left >= -rounding, "more is delivered than was shipped")
+    load = np.bincount(plan.arcs, plan.amount[part], len(arcs.tail)).astype(np.float64)
+    vehicles = np.maximum(load > 0, np.ceil(load / arcs.capacity - TOLERANCE))
+    _require(vehicles <= arcs.limit, "a service is over its capacity")
+    costs, waits = load * arcs.unit, arcs.service == HOLDING
+    totals = (vehicles * arcs.fixed).sum(), costs[~waits].sum(), costs[waits].sum()
+    fixed, moving, holding = map(float, totals)
+    return Score(fixed, moving, holding, load, vehicles * ~waits, np.where(left > rounding, left, 0.0))
+
+
+def ranked(problem: Problem, plan: Plan) -> Found:
+    """Plans rank first by the share of volume that they leave undelivered, and then by cost."""
+    score = evaluate(problem, plan)
+    short = score.undelivered.sum() / max(problem.shipments.volume.sum(), 1e-300)
+    return Found((float(np.ceil(short * 1e9 - 1e-3)), float(f"{score.cost:.12g}")), score.cost, plan)
+
+
+def better(*candidates: Found) -> Found:
+    return min(candidates, key=lambda found: found.rank)
+
+
+def outcome_of(problem: Problem, plan: Plan, bound: float, seconds: float, iterations: int = 0) -> Outcome[Plan]:
+    score = evaluate(problem, plan)
+    if score.cost < bound <= score.cost * (1 + 1e-6):  # rounding only: a larger excess is a fault, and must show
+        bound = score.cost
+    return Outcome(plan, score.cost, score.feasible, bound, seconds, iterations)
