@@ -3,6 +3,7 @@
 The command line, the Python API and QGIS are all built from it, so it needs only the standard library.
 """
 
+from .buses import BUSES
 from .facilities import FACILITIES
 from .parameters import Tool
 from .police import POLICE
@@ -10,5 +11,6 @@ from .police import POLICE
 _ALL = [
     POLICE,
     FACILITIES,
+    BUSES,
 ]
 TOOLS: dict[str, Tool] = {tool.name: tool for tool in _ALL}

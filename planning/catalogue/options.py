@@ -50,7 +50,7 @@ def _convert(parameter: Parameter, value: Any) -> Any:
         return str(value).lower() not in ("false", "no", "0")
     if isinstance(value, os.PathLike):
         return os.fspath(value)
-    return value if parameter.kind is Kind.LAYER else str(value)
+    return value if parameter.kind in (Kind.LAYER, Kind.FILE) else str(value)
 
 
 def check_value(parameter: Parameter, value: Any) -> Any:
