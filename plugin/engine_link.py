@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import json
 import queue
-import shutil
 import subprocess  # nosec B404
-import tempfile
 import threading
 from collections import deque
 from collections.abc import Callable
@@ -60,21 +58,18 @@ class Engine:
             )
         self._pid: int | None = None  # on Windows, `process` is only the launcher
         self._folders: set[Path] = set()
-        self._scratch = ""
         try:
-            self._scratch = tempfile.mkdtemp(prefix="tabuleiro-engine-")
             self.process = subprocess.Popen(  # nosec B603
                 [str(python), "-X", "utf8", str(PLUGIN_FOLDER / "__main__.py"), "engine"],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.PIPE,
-                env={**engine_environment(), **dict.fromkeys(("TMPDIR", "TEMP", "TMP"), self._scratch)},
+                env=engine_environment(),
                 encoding="utf-8",
                 errors="replace",
                 creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
             )
         except OSError as error:
-            shutil.rmtree(self._scratch, ignore_errors=True)
             raise EngineError(tr("The engine could not be started: {detail}", detail=str(error))) from None
         self._lines: queue.Queue[str] = queue.Queue()
         for stream, keep in ((self.process.stdout, self._lines.put), (self.process.stderr, _log.append)):
@@ -116,7 +111,6 @@ class Engine:
         except subprocess.TimeoutExpired:
             self.process.kill()
             self.process.wait()
-        shutil.rmtree(self._scratch, ignore_errors=True)
         for folder in self._folders:
             with suppress(OSError):
                 for partial in folder.glob(f".*.{self._pid}.partial*"):

@@ -6,6 +6,7 @@ from qgis.PyQt.QtGui import QIcon
 from ..planning.catalogue import TOOLS
 from ..planning.catalogue.language import RESOURCES
 from .algorithm import ToolAlgorithm
+from .setup.algorithm import SetupAlgorithm
 
 
 class TabuleiroProvider(QgsProcessingProvider):
@@ -21,3 +22,4 @@ class TabuleiroProvider(QgsProcessingProvider):
     def loadAlgorithms(self) -> None:
         for tool in TOOLS.values():
             self.addAlgorithm(ToolAlgorithm(tool))
+        self.addAlgorithm(SetupAlgorithm())

@@ -70,4 +70,3 @@ def test_the_demo_runs_when_pip_installs_a_wheel_or_a_git_url(archive, tmp_path)
         assert {"police.gpkg", "police.html", "police.qgs"} <= {file.name for file in out.iterdir()}
         run(*pip, "uninstall", "--yes", "tabuleiro")
         shutil.rmtree(package, ignore_errors=True)
-

@@ -40,7 +40,8 @@ class SetupAlgorithm(QgsProcessingAlgorithm):
             ("WHEELS", tr("With no internet: a folder of libraries (.whl files)"), kinds.Folder),
             ("PYTHON", tr("The Python to use (3.11 or newer)"), kinds.File),
         ):
-            self.addParameter(QgsProcessingParameterFile(name, label, kind, optional=True))
+            # QGIS's own filter would refuse a name with no dot, such as python3.
+            self.addParameter(QgsProcessingParameterFile(name, label, kind, optional=True, fileFilter="(*)"))
         self.addOutput(QgsProcessingOutputFile("ENGINE", tr("The engine's Python")))
 
     def processAlgorithm(

@@ -26,8 +26,15 @@ from tabuleiro.plugin.setup.interpreters import Computer, Interpreter
 PYTHON = Path(sys.base_prefix) / "bin" / "python3"
 
 
+@pytest.fixture(scope="module")
+def pip(tmp_path_factory):
+    """Unpacked once, so that its modules are compiled once."""
+    shutil.unpack_archive(next(real_wheels().glob("pip-*.whl")), folder := tmp_path_factory.mktemp("pip"), "zip")
+    return folder / "pip"
+
+
 @pytest.fixture(autouse=True)
-def home(tmp_path, monkeypatch):
+def home(tmp_path, monkeypatch, pip):
     """An empty profile, and a plugin that needs only the synthetic package."""
     source, profile = tmp_path / "plugin", tmp_path / "perfil do João"
     source.mkdir()
@@ -36,6 +43,7 @@ def home(tmp_path, monkeypatch):
     for module in (environment, installer):
         monkeypatch.setattr(module, "PLUGIN_FOLDER", source)
         monkeypatch.setattr(module, "REQUIREMENTS", source / "requirements.txt")
+    monkeypatch.setattr(installer, "find_pip", lambda base, python, *_: [python, pip])
     monkeypatch.setattr(QgsApplication, "qgisSettingsDirPath", lambda: str(profile))
     for name in list(os.environ):
         if name.startswith(("PIP_", "TABULEIRO_")) or name.lower().endswith("_proxy"):
