@@ -47,6 +47,7 @@ def place_points(
     """
     monitor.begin(tr("Placing the points of {file}", file=source_name(options[name])))
     whole = read_table(options[name], ("Point", "Polygon"))
+    monitor.check()
     table = filter_rows(whole, options.get(f"{name}_filter"))
     if len(table) < len(whole):
         monitor.note(tr("The filter keeps {count:,} of {total:,} rows.", count=len(table), total=len(whole)))

@@ -83,9 +83,12 @@ def _old_cell(cell: xlrd.sheet.Cell, calendar: Any) -> Any:
 
 def old_sheets(data: bytes) -> dict[str, Rows]:
     """The visible sheets of an XLS file. Its reader is plain Python, so a damaged file can only raise."""
-    book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO())
+    book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), ragged_rows=True)
     return {
-        sheet.name: [[_old_cell(cell, book.datemode) for cell in row] for row in sheet.get_rows()]
+        sheet.name: [
+            [_old_cell(cell, book.datemode) for cell in row] + [""] * (sheet.ncols - len(row))
+            for row in sheet.get_rows()
+        ]
         for sheet in book.sheets()
         if not sheet.visibility
     }
