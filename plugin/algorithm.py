@@ -19,6 +19,7 @@ from qgis.core import (
     QgsProcessingOutputString,
     QgsProcessingOutputVectorLayer,
     QgsProcessingParameterBoolean,
+    QgsProcessingUtils,
 )
 from qgis.PyQt.QtCore import QThread
 from qgis.PyQt.QtGui import QIcon
@@ -26,8 +27,9 @@ from qgis.PyQt.QtGui import QIcon
 from ..planning.catalogue.language import RESOURCES, tr
 from ..planning.catalogue.parameters import Kind, Tool
 from .engine_link import EngineError, Message, run_job
+from .open_output import check_replaceable, release
 from .processing_parameters import as_option, define, names_a_file, read_value
-from .result_layers import add_result_group, layer_source, with_labels
+from .result_layers import add_result_group, layer_source, show_only, with_labels
 
 Values = dict[str, Any]
 
@@ -49,7 +51,7 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
         super().__init__()
         self._tool = tool
         self._values: Values = {}
-        self._to_load: Message | None = None
+        self._done: Message | None = None
         self._load = False
 
     def createInstance(self) -> ToolAlgorithm:
@@ -96,6 +98,7 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
     def prepareAlgorithm(self, parameters: Values, context: QgsProcessingContext, feedback: Any) -> bool:
         try:
             self._values = {item.name: read_value(self, item, parameters, context) for item in self._tool.parameters}
+            check_replaceable(context.project(), Path(self._values["out"]))
         except EngineError as error:
             raise QgsProcessingException(str(error)) from None
         self._load = self.parameterAsBoolean(parameters, "LOAD", context)
@@ -120,7 +123,7 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
         raise QgsProcessingException(failure)  # outside the handler, or QGIS would print a traceback
 
     def _outputs(self, done: Message, feedback: QgsProcessingFeedback) -> Values:
-        self._to_load = done if self._load else None
+        self._done = done
         for sentence in done["summary"]:
             feedback.pushInfo(sentence)
         files = [item.name for item in self._tool.parameters if item.kind is Kind.OUTPUT]
@@ -140,6 +143,10 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
 
     def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: Any) -> Values:
         # Inside a model, older versions of QGIS call this in the background, where the map is out of bounds.
-        if self._to_load and context.project() and QThread.currentThread() == QgsApplication.instance().thread():
-            add_result_group(context.project(), self._tool, self._values["out"], self._to_load)
+        project, out = context.project(), self._values.get("out", "")
+        if self._done and project and QThread.currentThread() == QgsApplication.instance().thread():
+            if release(project, Path(out)) or self._load:
+                show_only(project, add_result_group(project, self._tool, out, self._done).record["id"])
+            if self._load and Path(QgsProcessingUtils.tempFolder()) in Path(out).parents:
+                feedback.pushWarning(tr("QGIS deletes this temporary result when it closes. To keep it, export it in the Tabuleiro panel."))
         return {}

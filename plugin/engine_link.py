@@ -114,7 +114,8 @@ class Engine:
         for folder in self._folders:
             with suppress(OSError):
                 for partial in folder.glob(f".*.{self._pid}.partial*"):
-                    partial.unlink()
+                    shutil.rmtree(partial, ignore_errors=True)  # an export may be a folder
+                    partial.unlink(missing_ok=True)
 
 
 _lock = threading.Lock()

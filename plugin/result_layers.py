@@ -35,9 +35,17 @@ class Run(NamedTuple):
 
     def geopackage(self) -> Path | None:
         """Asked of the layers, since QGIS finds those again when a project is moved."""
-        registry = QgsProviderRegistry.instance()
-        paths = [Path(registry.decodeUri("ogr", layer.source())["path"]) for layer in self.layers().values()]
-        return next((path for path in paths if path.is_file()), None)
+        return next((path for path in map(file_of, self.layers().values()) if path.is_file()), None)
+
+    def forget(self) -> None:
+        """Remove the group, or make it a plain one if it still holds something."""
+        self.group.removeCustomProperty(_RECORD)
+        if not self.group.children():
+            self.group.parent().removeChildNode(self.group)
+
+
+def file_of(layer: QgsVectorLayer) -> Path:
+    return Path(QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path") or "")
 
 
 def layer_source(geopackage: str, name: str) -> str:
@@ -64,6 +72,7 @@ def add_result_group(
     """Add the layers as one group on top of the others. Their styles come from the file. Main thread only."""
     root = project.layerTreeRoot()
     group = root.insertGroup(0, _unused_name(root, title or tr(tool.title)))
+    group.setExpanded(False)  # the Layers panel opens an empty group only if told so later
     layers = [QgsVectorLayer(layer_source(geopackage, item["name"]), item["title"], "ogr") for item in done["layers"]]
     project.addMapLayers(layers, False)
     for layer, description in zip(layers, done["layers"]):
@@ -71,6 +80,7 @@ def add_result_group(
         node = group.addLayer(layer)
         node.setItemVisibilityChecked(description["visible"])
         node.setExpanded(description["visible"] and len((description["style"] or {}).get("categories", ())) <= 6)
+    group.setExpanded(True)
     record = {
         "version": _RECORD_VERSION,
         "id": layers[0].id(),

@@ -10,7 +10,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-RESOURCES = Path(__file__).parents[2] / "resources"
+RESOURCES = Path(__file__).resolve().parents[2] / "resources"
 LABEL_JOINT = " – "  # the parts of a label that is joined with it are translated one by one
 
 _chosen = {"language": "en"}

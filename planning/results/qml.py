@@ -95,6 +95,17 @@ def _labeling(field: str) -> Element:
     return labeling
 
 
+def _value_names(field: str, names: Mapping[Any, str]) -> Element:
+    """The attribute table then shows the legend's words, and offers them as a list when editing."""
+    fields = Element("fieldConfiguration")
+    widget = SubElement(SubElement(fields, "field", name=field), "editWidget", type="ValueMap")
+    options = SubElement(SubElement(widget, "config"), "Option", type="Map")
+    entries = SubElement(options, "Option", name="map", type="List")
+    for value, label in names.items():
+        _options(entries, {label: value})
+    return fields
+
+
 def add_style(element: Element, layer: Layer) -> None:
     """Fill a QML document, or a project's map layer, with the symbols, labels and field names."""
     if layer.style and layer.shape:
@@ -102,6 +113,8 @@ def add_style(element: Element, layer: Layer) -> None:
         if layer.style.label_field:
             element.set("labelsEnabled", "1")
             element.append(_labeling(layer.style.label_field))
+        if layer.style.field and (names := layer.style.value_names()):
+            element.append(_value_names(layer.style.field, names))
     aliases = SubElement(element, "aliases")
     for field, alias in layer.aliases.items():
         if field in layer.frame.columns:
@@ -109,6 +122,6 @@ def add_style(element: Element, layer: Layer) -> None:
 
 
 def layer_qml(layer: Layer) -> str:
-    document = Element("qgis", version=QGIS_VERSION, styleCategories="Symbology|Labeling|Fields")
+    document = Element("qgis", version=QGIS_VERSION, styleCategories="Symbology|Labeling|Fields|Forms")
     add_style(document, layer)
     return tostring(document, encoding="unicode")

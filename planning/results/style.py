@@ -54,6 +54,10 @@ class Style:
     sizing: Sizing | None = None
     label_field: str | None = None
 
+    def value_names(self) -> dict[str, str]:
+        """The words for the codes in `field`."""
+        return {item.value: item.label for item in self.categories if isinstance(item.value, str) and item.label}
+
 
 def single(symbol: Symbol, sizing: Sizing | None = None, label_field: str | None = None) -> Style:
     return Style((Category(None, "", symbol),), None, sizing, label_field)

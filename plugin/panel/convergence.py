@@ -11,7 +11,7 @@ from qgis.PyQt.QtGui import QColor, QPainter, QPen, QPolygonF
 from qgis.PyQt.QtWidgets import QWidget
 
 from ...planning.catalogue.language import tr
-from .look import ACCENT
+from .look import ACCENT, Text
 
 _MOST_POINTS = 200
 
@@ -21,8 +21,11 @@ def _figure(value: float) -> str:
 
 
 class ConvergencePlot(QWidget):
+    """Put `caption` below it."""
+
     def __init__(self) -> None:
         super().__init__()
+        self.caption = Text("", "hint")
         self.points: list[tuple[float, float]] = []  # seconds, objective
         self.setFixedHeight(7 * self.fontMetrics().height())
         self.setAccessibleName(tr("Best answer during the search"))
@@ -31,6 +34,9 @@ class ConvergencePlot(QWidget):
     def set_points(self, points: Sequence[Sequence[float]]) -> None:
         self.points = [(seconds, objective) for seconds, objective in points]
         self.setVisible(len(self.points) > 1)
+        values = [objective for _, objective in self.points]
+        steady = values in (sorted(values), sorted(values, reverse=True))
+        self.caption.say("" if steady else tr("The line steps back when the search meets a requirement that comes first."))
         self.update()
 
     def add(self, seconds: float, objective: float) -> None:
@@ -62,7 +68,7 @@ class ConvergencePlot(QWidget):
     def _draw_labels(self, painter: QPainter, whole: QRectF) -> None:
         flags, (seconds, best) = Qt.AlignmentFlag, self.points[-1]
         labels = [
-            (flags.AlignTop | flags.AlignLeft, tr("Best so far")),
+            (flags.AlignTop | flags.AlignLeft, tr("Best found")),
             (flags.AlignTop | flags.AlignRight, _figure(best)),
             (flags.AlignBottom | flags.AlignLeft, tr("At first {value}", value=_figure(self.points[0][1]))),
             (flags.AlignBottom | flags.AlignRight, tr("{seconds:,.1f} s", seconds=seconds)),

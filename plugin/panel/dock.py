@@ -24,10 +24,10 @@ from .rescoring import movable_units, scoring_options
 from .result_page import ResultPage
 from .running import Running
 from .settings import are_newer, read_settings, write_settings
-from .streets_page import SAMPLE, StreetsPage
+from .streets_page import StreetsPage
 
 STREETS, QUESTION, RESULT = range(3)
-_WIDTH_IN_DIGITS = 40
+_WIDTH_IN_DIGITS = 42
 
 
 class Panel(QgsDockWidget):
@@ -48,6 +48,7 @@ class Panel(QgsDockWidget):
         self.setWidget(body)
 
         self.streets.finished.connect(lambda: self.go_to(QUESTION))
+        self.streets.form["streets"].source_changed.connect(self.question.forget_streets)
         self.question.run_asked.connect(self.run)
         self.progress.stop_asked.connect(lambda: self.running and self.running.job.stop())
         self.progress.cancel_asked.connect(lambda: self.running and self.running.job.cancel())
@@ -127,7 +128,7 @@ class Panel(QgsDockWidget):
         if step == QUESTION:
             self._used = True
             if self.streets.settle(again=self._step != STREETS):
-                self.question.use_streets(self.streets.fields_layer(), sample=self.streets.source == SAMPLE)
+                self.question.use_streets(self.streets.source, self.streets.fields_layer())
             else:
                 step = STREETS
         self._show(step)

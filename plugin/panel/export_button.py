@@ -7,11 +7,12 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from qgis.core import QgsApplication, QgsProject
+from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QIODevice, QSaveFile, pyqtSignal, pyqtSlot
 from qgis.PyQt.QtWidgets import QFileDialog, QMenu, QPushButton
 
 from ...planning.catalogue.language import tr
+from ..open_output import layers_in
 from ..result_layers import Run
 from .folders import unused_path
 from .job import Job
@@ -42,7 +43,7 @@ class ExportButton(QPushButton):
     failed = pyqtSignal(str)
 
     def __init__(self, current_run: Callable[[], Run | None]) -> None:
-        super().__init__(QgsApplication.getThemeIcon("/mActionFileSaveAs.svg"), tr("Export"))
+        super().__init__(tr("Export"))
         self._current_run, self._target = current_run, Path()
         self.job: Job | None = None
         menu = QMenu(self)
@@ -75,6 +76,8 @@ class ExportButton(QPushButton):
             self._copy(source)
         elif any(layer.isModified() for layer in run.layers().values()):
             self.failed.emit(tr("This result has unsaved edits. Save or discard them, then export."))
+        elif layers_in(QgsProject.instance(), target):
+            self.failed.emit(tr("{file} is open in this project. Choose another name.", file=target.name))
         else:
             self.job = Job({"command": "export", "result": str(source), "to": str(target), "format": file_format})
             self.job.succeeded.connect(self._succeed)

@@ -182,6 +182,8 @@ class FieldInput(Input):
 
     def set_layer(self, layer: QgsVectorLayer | None) -> None:
         """The choice is kept only if the new layer has that field too."""
+        if layer is self.box.layer():
+            return
         chosen = self.value()
         self.box.setLayer(layer)
         self.set_value(chosen if layer is not None and chosen in layer.fields().names() else None)

@@ -46,7 +46,7 @@ class LayerInput(Input):
     source_changed = pyqtSignal()
 
     def __init__(self, parameter: Parameter, canvas: QgsMapCanvas) -> None:
-        self._canvas, self._file = canvas, ""
+        self._canvas, self._file, self._source = canvas, "", ""
         self._layer: QgsVectorLayer | None = None
         self._picker: PointPicker | None = None
         self.box = shrinkable(QgsMapLayerComboBox())
@@ -61,15 +61,14 @@ class LayerInput(Input):
         self.setFocusProxy(self.box)
         self.pick.setVisible("point" in parameter.geometry)
         self.selected_only.hide()
-        self.box.activated.connect(self._follow)
+        self.box.currentIndexChanged.connect(self._follow)
+        self.box.model().rowsAboutToBeRemoved.connect(self._forget)
         self.selected_only.toggled.connect(self.changed)
-        QgsProject.instance().layersWillBeRemoved["QStringList"].connect(self._forget)
 
-    @pyqtSlot("QStringList")
-    def _forget(self, removed: list[str]) -> None:
-        """Left alone, the list would slip to a neighbouring layer."""
-        if (layer := self.box.currentLayer()) is not None and layer.id() in removed:
-            self.set_value(None)
+    def _forget(self, parent: object, first: int, last: int) -> None:
+        """When its layer is removed, the list would otherwise slip to a neighbour."""
+        if first <= self.box.currentIndex() <= last:
+            self.box.setCurrentIndex(0)
 
     def _browse(self) -> None:
         start = str(Path(self._file).parent) if self._file else QgsProject.instance().homePath()
@@ -80,9 +79,14 @@ class LayerInput(Input):
         return bool(self._file) and self.box.currentLayer() is None and self.box.currentIndex() > 0
 
     def _follow(self) -> None:
+        layer = self.box.currentLayer()
+        source = self._file if self._is_file() else "" if layer is None else layer.id()
+        if source == self._source:  # it has only moved in the list
+            return
+        self._source = source
         if self._layer is not None:
             self._layer.selectionChanged.disconnect(self._count_selection)
-        self._layer = _open_for_fields(self._file) if self._is_file() else self.box.currentLayer()
+        self._layer = _open_for_fields(self._file) if self._is_file() else layer
         if self._layer is not None:
             self._layer.selectionChanged.connect(self._count_selection)
         self.box.setToolTip(tooltip(self._file) if self._is_file() else "")
@@ -145,6 +149,7 @@ class LayerInput(Input):
 
     def set_value(self, value: Any) -> None:
         if isinstance(value, str):
+            self.box.setCurrentIndex(0)
             self._file = value
             self.box.setAdditionalItems([Path(value.partition("|")[0]).name])
             self.box.setCurrentIndex(self.box.count() - 1)
@@ -152,7 +157,6 @@ class LayerInput(Input):
             self.box.setLayer(value)
             if value is None or self.box.currentLayer() is not value:
                 self.box.setCurrentIndex(0)
-        self._follow()
 
     def state(self) -> dict[str, Any] | None:
         if self._is_file():

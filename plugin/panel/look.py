@@ -70,10 +70,8 @@ def tooltip(text: str) -> str:
     return f"<p>{escape(text)}</p>"
 
 
-def button(text: str, act: Callable[[], object], *, icon: str = "", primary: bool = False) -> QPushButton:
+def button(text: str, act: Callable[[], object], *, primary: bool = False) -> QPushButton:
     widget = QPushButton(text)
-    if icon:
-        widget.setIcon(QgsApplication.getThemeIcon(icon))
     widget.setProperty("role", "primary" if primary else "")
     widget.clicked.connect(lambda: act())
     return widget

@@ -14,6 +14,7 @@ from qgis.core import (
     QgsRectangle,
 )
 from qgis.gui import QgsMapCanvas
+from qgis.PyQt.QtWidgets import QStackedWidget
 
 from ...planning.catalogue.language import tr
 from ...planning.catalogue.parameters import OptionError
@@ -30,6 +31,8 @@ def areas_of(layers: Iterable[QgsMapLayer]) -> list[Area]:
 def bring_into_view(canvas: QgsMapCanvas, areas: list[Area], *, always: bool = False) -> None:
     """Zoom only if the areas are out of sight or a speck, since the user may have chosen the view with care."""
     project, boxes = QgsProject.instance(), []
+    if isinstance(stack := canvas.parentWidget(), QStackedWidget):
+        stack.setCurrentWidget(canvas)  # until there is a layer, the welcome page covers the map
     if areas and not project.crs().isValid():
         project.setCrs(areas[0][1])
         always = True

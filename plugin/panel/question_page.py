@@ -13,10 +13,11 @@ from qgis.PyQt.QtWidgets import QComboBox
 from ...planning.catalogue import TOOLS
 from ...planning.catalogue.language import tr
 from ...planning.catalogue.options import demo_options
-from ...planning.catalogue.parameters import Kind, Tool
+from ...planning.catalogue.parameters import Tool
 from ...planning.catalogue.streets import STREET_OPTIONS, STREETS
 from .form import Form
 from .look import Page, Text, button, column, shrinkable
+from .streets_page import SAMPLE
 
 # The first step asks for these, or the panel names them itself.
 _NOT_ASKED = {"out", "report", *(parameter.name for parameter in STREET_OPTIONS)}
@@ -33,7 +34,7 @@ class QuestionPage(Page):
 
     def __init__(self, canvas: QgsMapCanvas) -> None:
         super().__init__()
-        self._canvas, self._sample = canvas, True
+        self._canvas, self._source = canvas, SAMPLE
         self._streets: QgsVectorLayer | None = None
         self._forms: dict[str, Form] = {}
         self._saved: dict[str, Any] = {}
@@ -55,17 +56,15 @@ class QuestionPage(Page):
     @property
     def form(self) -> Form:
         """Built when first needed."""
-        key = f"sample/{self.tool.name}" if self._sample else self.tool.name
+        key = f"sample/{self.tool.name}" if self._source == SAMPLE else self.tool.name
         if key not in self._forms:
             asked = [parameter for parameter in self.tool.parameters if parameter.name not in _NOT_ASKED]
             form = self._forms[key] = Form(asked, self._canvas)
             self._holder.layout().addWidget(form)
-            if self._sample:
-                form.withhold({item.name for item in asked if item.kind is Kind.FIELD and item.parent == "streets"})
             if isinstance(self._saved.get(key), dict):
                 form.offer_fields("streets", self._streets)
                 form.restore(self._saved[key])
-            elif self._sample:
+            elif self._source == SAMPLE:
                 form.set_values(demo_options(self.tool))
             form.changed.connect(self.error.hide)
         return self._forms[key]
@@ -74,8 +73,8 @@ class QuestionPage(Page):
         self.tools.setCurrentIndex(self.tools.findData(name))
         self._show_form()
 
-    def use_streets(self, layer: QgsVectorLayer | None, *, sample: bool) -> None:
-        self._streets, self._sample = layer, sample
+    def use_streets(self, source: str, layer: QgsVectorLayer | None) -> None:
+        self._source, self._streets = source, layer
         self._show_form()
 
     def forget_streets(self) -> None:
@@ -85,6 +84,8 @@ class QuestionPage(Page):
         self.stop_picking()
         shown = self.form
         shown.offer_fields("streets", self._streets)
+        fields = {item.name for item in self.tool.parameters if item.parent == "streets"}
+        shown.withhold(set() if self._source == "streets" else fields)
         for form in self._forms.values():
             form.setVisible(form is shown)
         self._help.say(tr(self.tool.help))
@@ -95,7 +96,7 @@ class QuestionPage(Page):
             form.stop_picking()
 
     def values(self) -> dict[str, Any]:
-        demo = demo_options(self.tool) if self._sample else {}
+        demo = demo_options(self.tool) if self._source == SAMPLE else {}
         streets = {
             name: demo[name] for name in demo if name in _NOT_ASKED or self.tool.parameter(name).parent == "streets"
         }

@@ -39,7 +39,7 @@ class ResultPage(Page):
         self._chooser = row(self.runs, zoom, folder, spacing=1)
         self.headline, self.summary, self.warnings = Text("", "headline"), Text(), Text("", "warning")
         self.plot = ConvergencePlot()
-        self.add(self._chooser, self.headline, self.summary, self.warnings, self.plot)
+        self.add(self._chooser, self.headline, self.summary, self.warnings, self.plot, self.plot.caption)
 
         self.notice, self.error, self._hint = Text("", "good"), Text("", "error"), Text("", "hint")
         self.move_unit = button(tr("Move a unit"), self._start_moving)

@@ -1,7 +1,13 @@
+import time
+
 import pytest
 from qgis.core import QgsFeature, QgsGeometry, QgsProject, QgsVectorLayer
+from qgis.PyQt import sip
+from qgis.PyQt.QtTest import QTest
 
 import tabuleiro
+from tabuleiro.plugin.panel.dock import Panel
+from tabuleiro.plugin.panel.folders import choose_results_folder
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -32,3 +38,32 @@ def town(project):
                 layer.dataProvider().addFeature(feature)
     project.addMapLayer(layer)
     return layer
+
+
+@pytest.fixture
+def panel(qgis_iface, project, tmp_path):
+    choose_results_folder(str(tmp_path / "results"))
+    dock = Panel(qgis_iface)
+    yield dock
+    dock.shut_down()
+    sip.delete(dock)
+
+
+@pytest.fixture
+def wait():
+    def wait_until(condition):
+        deadline = time.monotonic() + 120
+        while not condition():
+            assert time.monotonic() < deadline
+            QTest.qWait(10)
+
+    return wait_until
+
+
+@pytest.fixture
+def police(panel, town):
+    """The panel's police form, ready to run on the town."""
+    panel.streets.choices["streets"].click()
+    panel.streets.next.click()
+    panel.question.form.set_values({"units": "car=1,foot=2", "iterations": 100, "threads": 1})
+    return panel.question.form
