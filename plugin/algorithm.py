@@ -52,6 +52,7 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
         self._tool = tool
         self._values: Values = {}
         self._done: Message | None = None
+        self._refusal: EngineError | None = None
         self._load = False
 
     def createInstance(self) -> ToolAlgorithm:
@@ -100,11 +101,13 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
             self._values = {item.name: read_value(self, item, parameters, context) for item in self._tool.parameters}
             check_replaceable(context.project(), Path(self._values["out"]))
         except EngineError as error:
-            raise QgsProcessingException(str(error)) from None
+            self._refusal = error  # QGIS would put its own words on an error raised here
         self._load = self.parameterAsBoolean(parameters, "LOAD", context)
         return True
 
     def _run(self, feedback: QgsProcessingFeedback) -> Message | None:
+        if self._refusal is not None:
+            raise self._refusal
         with tempfile.TemporaryDirectory(prefix="tabuleiro-") as folder:
             options = {
                 item.name: as_option(item, self._values[item.name], Path(folder), feedback.isCanceled)
@@ -148,5 +151,7 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
             if release(project, Path(out)) or self._load:
                 show_only(project, add_result_group(project, self._tool, out, self._done).record["id"])
             if self._load and Path(QgsProcessingUtils.tempFolder()) in Path(out).parents:
-                feedback.pushWarning(tr("QGIS deletes this temporary result when it closes. To keep it, export it in the Tabuleiro panel."))
+                feedback.pushWarning(
+                    tr("QGIS deletes a temporary result when it closes. Export it from the Tabuleiro panel.")
+                )
         return {}

@@ -54,7 +54,7 @@ def _heading(source: Any) -> Heading:
 def _export_features(features: Any, source: Heading, folder: Path, cancelled: Callable[[], bool]) -> str:
     """Write features to a GeoPackage that is named after their layer, for the sake of messages."""
     name = re.sub(r"[^\w -]", "_", source.name)[:60] or "layer"
-    path = Path(tempfile.mkdtemp(dir=folder)) / f"{name}.gpkg"
+    path = Path(tempfile.mkdtemp(prefix="input_", dir=folder)) / f"{name}.gpkg"
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName, options.layerName = "GPKG", "features"
     # A field of the user's that is called fid or geom stays an ordinary field.

@@ -36,7 +36,9 @@ class ConvergencePlot(QWidget):
         self.setVisible(len(self.points) > 1)
         values = [objective for _, objective in self.points]
         steady = values in (sorted(values), sorted(values, reverse=True))
-        self.caption.say("" if steady else tr("The line steps back when the search meets a requirement that comes first."))
+        self.caption.say(
+            "" if steady else tr("The line steps back when the search meets a requirement that comes first.")
+        )
         self.update()
 
     def add(self, seconds: float, objective: float) -> None:

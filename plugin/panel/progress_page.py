@@ -26,7 +26,9 @@ class ProgressPage(Page):
         self.bar, self.plot = QProgressBar(), ConvergencePlot()
         self.bar.setTextVisible(False)
         self.bar.setFixedHeight(10)
-        self.add(self._title, self._past, self._stage, self.bar, self._note, self.plot, self.plot.caption, self._warning)
+        self.add(
+            self._title, self._past, self._stage, self.bar, self._note, self.plot, self.plot.caption, self._warning
+        )
         self.stop = button(tr("Stop and keep the best"), self._stop, primary=True)
         self.cancel = button(tr("Cancel"), self.cancel_asked.emit)
         self.cancel.setToolTip(tooltip(tr("End the run and keep nothing.")))

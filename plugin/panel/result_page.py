@@ -89,7 +89,8 @@ class ResultPage(Page):
         first, *rest = record.get("summary", nothing) or [""]
         self.headline.say(first)
         self.summary.say("\n\n".join(rest))
-        self.warnings.say("\n\n".join(record.get("warnings", ())))
+        missing = [tr("The result's file is missing. Run the tool again.")] if run and not run.geopackage() else []
+        self.warnings.say("\n\n".join([*missing, *record.get("warnings", ())]))
         self.plot.set_points(record.get("history", ()))
         self._chooser.setVisible(run is not None)
         self._sharing.setVisible(run is not None)
@@ -97,8 +98,6 @@ class ResultPage(Page):
         has_report = run is not None and report_of(run) is not None
         self.report.setVisible(has_report)
         self.exporter.formats["html"].setVisible(has_report)
-        if run is not None and run.geopackage() is None:
-            self.complain(tr("The result's file is missing. Run the tool again."))
 
     def tell(self, text: str) -> None:
         self.notice.say(text)

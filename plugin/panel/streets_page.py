@@ -10,9 +10,9 @@ from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QButtonGroup, QRadioButton
 
-from ...planning.catalogue.street_fields import suggest_field
 from ...planning.catalogue.language import tr
 from ...planning.catalogue.parameters import Kind, OptionError
+from ...planning.catalogue.street_fields import suggest_field
 from ...planning.catalogue.streets import DOWNLOAD_OPTIONS, SOURCES, STREET_OPTIONS, check_street_options
 from .form import Form
 from .look import Page, Text, button, column

@@ -6,13 +6,17 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
-    QgsProcessingModelAlgorithm,QgsProcessingModelChildAlgorithm,QgsProcessingModelChildParameterSource,QgsProcessingModelOutput,QgsVectorLayer,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingModelChildAlgorithm,
+    QgsProcessingModelChildParameterSource,
+    QgsProcessingModelOutput,
+    QgsVectorLayer,
 )
 
-from tabuleiro.plugin.engine_link import running_engines
-from tabuleiro.plugin.result_layers import find_runs
 from tabuleiro.planning.catalogue import TOOLS
 from tabuleiro.planning.catalogue.options import demo_options
+from tabuleiro.plugin.engine_link import running_engines
+from tabuleiro.plugin.result_layers import find_runs
 
 
 class WhenSearching(QgsProcessingFeedback):
