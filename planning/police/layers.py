@@ -1,89 +1,85 @@
-"""The map of a police plan."""
+"""The units and streets of a deployment, as a map."""
 
-from collections.abc import Sequence
-
-import geopandas
 import numpy as np
 import pandas as pd
 
-from ...solvers.police.coverage import Reach
-from ...solvers.police.problem import Plan, Problem, cover_counts
-from ...solvers.police.runs import row_sums, take_rows
-from ..catalogue.fleet import BUILT_IN, UnitGroup, type_label
+from ...solvers.police.runs import row_sums
+from ..catalogue.fleet import BUILT_IN, type_label
 from ..catalogue.language import tr
 from ..results import style
 from ..results.result import Layer
 from ..results.style import Category, Style, Symbol
-from ..streets.network import Network
-from .response import first_response
+from .assessment import Assessment
 
 _UNIT_COLORS = ("#0b3c6f", "#7b2d8e", "#00664a", style.BLACK, "#8a5a00")
 
 
-def unit_points(network: Network, problem: Problem, fleet: Sequence[UnitGroup], plan: Plan) -> geopandas.GeoDataFrame:
-    names = [fleet[kind].name for kind in plan // problem.posts]
-    points = network.junction_points(problem.coverage.posts[plan % problem.posts])
-    return geopandas.GeoDataFrame({"unit": np.arange(1, len(plan) + 1), "type": names}, geometry=points)
-
-
-def _unit_style(fleet: Sequence[UnitGroup]) -> Style:
-    looks = [*BUILT_IN, *(group.name for group in fleet if group.name not in BUILT_IN)]
+def _unit_style(assessment: Assessment, *, hollow: bool) -> Style:
+    types = assessment.setting.types
+    looks = [*BUILT_IN, *(group.name for group in types if group.name not in BUILT_IN)]
 
     def symbol(look: int) -> Symbol:
-        shape = style.SHAPES[look % len(style.SHAPES)]
-        return Symbol(_UNIT_COLORS[look % len(_UNIT_COLORS)], {"circle": 3.6, "square": 3.0}.get(shape, 4.6), shape)
+        shape, color = style.SHAPES[look % len(style.SHAPES)], _UNIT_COLORS[look % len(_UNIT_COLORS)]
+        size = {"circle": 3.2, "square": 2.7}.get(shape, 4.2)
+        return Symbol(style.WHITE, size * 0.8, shape, color) if hollow else Symbol(color, size, shape)
 
-    names = [group.name for group in fleet if group.units]
-    return Style(tuple(Category(name, type_label(name), symbol(looks.index(name))) for name in names), "type")
+    names = [types[kind].name for kind in np.unique(assessment.units.kinds)]
+    labels = [tr("{type} today", type=type_label(name)) if hollow else type_label(name) for name in names]
+    return Style(tuple(Category(name, label, symbol(looks.index(name))) for name, label in zip(names, labels)), "type")
 
 
-def _street_style(reach: Reach) -> Style:
-    inner, outer = reach.minutes, reach.outer_minutes
-    categories = (
-        Category("covered", tr("Within {minutes:g} min", minutes=inner), Symbol(style.SKY, 0.3)),
-        Category("reached", tr("Within {minutes:g} min", minutes=outer), Symbol(style.ORANGE, 0.4)),
-        Category("unreached", tr("Beyond {minutes:g} min", minutes=outer), Symbol(style.RED, 0.7)),
+def units_layer(assessment: Assessment, *, hollow: bool = False) -> Layer:
+    weights, setting = assessment.demand.weights, assessment.setting
+    nothing = np.zeros(len(weights))
+    frame = setting.unit_points(assessment.units).assign(
+        street=setting.network.junction_names(assessment.units.junctions),
+        covered_weight=row_sums(assessment.areas, np.append(weights, nothing)).round(6),
+        sole_weight=row_sums(assessment.areas, np.append(weights * (assessment.counts[0] == 1), nothing)).round(6),
     )
-    return Style(categories, "status")
-
-
-def plan_layers(
-    network: Network, problem: Problem, fleet: Sequence[UnitGroup], reach: Reach, plan: Plan
-) -> list[Layer]:
-    inner, outer = cover_counts(problem.coverage, plan)
-    junctions = problem.coverage.posts[plan % problem.posts]
-    response = first_response(network.streets, reach.types, plan // problem.posts, junctions)
-    areas = take_rows(problem.coverage.covers, plan)
-    nothing = np.zeros(len(inner))
-    units = unit_points(network, problem, fleet, plan).assign(
-        street=network.junction_names(junctions),
-        covered_weight=row_sums(areas, np.concatenate([problem.weights, nothing])).round(6),
-        sole_weight=row_sums(areas, np.concatenate([problem.weights * (inner == 1), nothing])).round(6),
-    )
-    streets = network.street_frame(
-        {
-            "status": np.select([inner > 0, outer > 0], ["covered", "reached"], "unreached"),
-            "nearest_unit": pd.Series(response.unit + 1, dtype="Int64").where(response.unit >= 0),
-            "response_minutes": np.where(response.unit >= 0, response.minutes, np.nan).round(3),
-            "units_covering": inner,
-            "street_weight": problem.weights,
-        }
-    )
-    unit_fields = {
+    aliases = {
         "unit": tr("Unit"),
         "type": tr("Type"),
         "street": tr("Street"),
         "covered_weight": tr("Weight covered"),
         "sole_weight": tr("Weight that it alone covers"),
     }
-    street_fields = {
+    return Layer("units", tr("Units"), frame, _unit_style(assessment, hollow=hollow), aliases)
+
+
+def _street_style(assessment: Assessment) -> Style:
+    inner, outer = assessment.setting.reach[1:]
+    categories = [Category("covered", tr("Within {minutes:g} min", minutes=inner), Symbol(style.SKY, 0.3))]
+    if outer > inner:
+        categories.append(Category("reached", tr("Within {minutes:g} min", minutes=outer), Symbol(style.ORANGE, 0.35)))
+    if outer:
+        categories.append(Category("unreached", tr("Beyond {minutes:g} min", minutes=outer), Symbol(style.RED, 0.7)))
+    else:
+        categories.append(
+            Category("uncovered", tr("Beyond {minutes:g} min", minutes=inner), Symbol(style.ORANGE, 0.35))
+        )
+    if not assessment.setting.counted.all():
+        categories.insert(0, Category("excluded", tr("Not to be covered"), Symbol(style.GREY, 0.2)))
+    return Style(tuple(categories), "status")
+
+
+def streets_layer(assessment: Assessment) -> Layer:
+    setting, (inner, outer), served = assessment.setting, assessment.counts, assessment.nearest >= 0
+    beyond = "unreached" if setting.reach.outer_minutes else "uncovered"
+    columns = {
+        "status": np.select([~setting.counted, inner > 0, outer > 0], ["excluded", "covered", "reached"], beyond),
+        "nearest_unit": pd.Series(assessment.nearest + 1, dtype="Int64").where(served),
+        "response_minutes": np.where(served, assessment.minutes, np.nan).round(3),
+        "units_covering": inner,
+        "street_weight": assessment.demand.weights,
+    }
+    if assessment.demand.incidents is not None:
+        columns["incidents"] = assessment.demand.incidents
+    aliases = {
         "status": tr("Status"),
         "nearest_unit": tr("Nearest unit"),
         "response_minutes": tr("Response (minutes)"),
         "units_covering": tr("Units covering"),
         "street_weight": tr("Weight"),
+        "incidents": tr("Incidents"),
     }
-    return [
-        Layer("units", tr("Units"), units, _unit_style(fleet), unit_fields, in_report=True),
-        Layer("streets", tr("Streets"), streets, _street_style(reach), street_fields),
-    ]
+    return Layer("streets", tr("Streets"), setting.network.street_frame(columns), _street_style(assessment), aliases)

@@ -163,8 +163,8 @@ def _cover_group(graphs: tuple[Graph, Graph], posts: Integers, metres: Floats) -
     return [take_rows(mixed, np.arange(len(posts)) * len(metres) + kind) for kind in range(len(metres))]
 
 
-def cover_sets(streets: Streets, reach: Reach, posts: Integers, threads: int, watch: Watch) -> Runs:
-    """The elements of every candidate."""
+def cover_sets(streets: Streets, reach: Reach, posts: Integers, threads: int, watch: Watch) -> list[Runs]:
+    """For each type, the elements that it reaches from each post."""
     graphs, incident = [travel_graph(streets, kind) for kind in reach.types], plain_graph(streets)
     speeds = [kind.metres_per_minute for kind in reach.types]
     metres = np.outer(speeds, [reach.minutes, reach.outer_minutes]) * TOLERANCE
@@ -178,7 +178,7 @@ def cover_sets(streets: Streets, reach: Reach, posts: Integers, threads: int, wa
         return dict(zip(group, _cover_group((graphs[group[0]], incident), piece, metres[group])))
 
     done = map_in_threads(cover, jobs, threads, watch)
-    return join_runs([sets[kind] for kind in range(len(graphs)) for sets in done if kind in sets])
+    return [join_runs([sets.pop(kind) for sets in done if kind in sets]) for kind in range(len(graphs))]
 
 
 def _post_neighbours(streets: Streets, posts: Integers) -> Graph:
@@ -195,10 +195,15 @@ def standing_room(streets: Streets, kind: Traveller) -> Flags:
     return np.diff(travel_graph(streets, kind).offsets) > 0
 
 
-def build_coverage(streets: Streets, reach: Reach, posts: Integers, threads: int, watch: Watch) -> Coverage:
-    """`posts` are junctions, in rising order."""
+def assemble_coverage(streets: Streets, reach: Reach, posts: Integers, sets: list[Runs], watch: Watch) -> Coverage:
+    """`posts` are junctions, in rising order. The list of `cover_sets` is emptied, to free their memory."""
     segments = len(streets.tail)
-    covers = cover_sets(streets, reach, posts, threads, watch)
+    covers = join_runs(sets)
+    sets.clear()
     can_stand = np.concatenate([standing_room(streets, kind)[posts] for kind in reach.types])
     covered_by = transpose(covers, 2 * segments, watch.check)
     return Coverage(segments, posts, can_stand, covers, covered_by, _post_neighbours(streets, posts))
+
+
+def build_coverage(streets: Streets, reach: Reach, posts: Integers, threads: int, watch: Watch) -> Coverage:
+    return assemble_coverage(streets, reach, posts, cover_sets(streets, reach, posts, threads, watch), watch)

@@ -13,7 +13,6 @@ from .board import (
     MOVED,
     PENALTY,
     SCORE,
-    UNREACHED,
     Board,
     best_post,
     gains_at_least,
@@ -24,7 +23,9 @@ from .board import (
 from .gains import change_bar
 
 GROUP = 4  # the most units that one relocation lifts
+_SHIFTS = 60  # tried for each relocation
 _PENALTY_CAP = 1 << 36
+_GROWTH, _FADING = 0.2, 0.01  # of a penalty, each time that the units have had a turn each
 
 
 class Memory(NamedTuple):
@@ -38,8 +39,7 @@ class Heat(NamedTuple):
 
     first: float
     last: float
-    penalty_step: int  # added to the penalty of a segment that stays unreached
-    shifts: int  # tried for each relocation
+    least_penalty: int  # of an unreached segment; with 0, penalties stay as they are
 
 
 @inlined
@@ -62,10 +62,10 @@ def _wander(board: Board, post: int, steps: int) -> int:
 
 
 @step
-def _shift_units(board: Board, heat: float, attempts: int) -> None:
+def _shift_units(board: Board, heat: float) -> None:
     """Try short steps along the streets, which cost only the rim of a unit's area."""
     unit = _movable_unit(board)
-    for attempt in range(attempts):
+    for attempt in range(_SHIFTS):
         if attempt % 10 == 0:  # staying with a unit keeps its area in the processor's cache
             unit = _movable_unit(board)
         if _at_home(board, unit) and board.tally[MOVED] >= board.rules.move_limit:
@@ -181,12 +181,16 @@ def _relocate(board: Board, memory: Memory, heat: float) -> None:
 
 
 @step
-def _raise_penalties(board: Board, amount: int) -> None:
+def _adapt_penalties(board: Board, least: int) -> None:
+    """Raise the penalty of each unreached segment, and let the others' fade."""
     for element in range(board.rules.segments, len(board.reached_by)):
-        if board.reached_by[element] == 0 and 0 < board.worth[element, 0] < _PENALTY_CAP:
-            board.worth[element, 0] += amount
-            board.tally[PENALTY] += amount
+        penalty = board.worth[element, 0]
+        if board.reached_by[element] == 0 and 0 < penalty < _PENALTY_CAP:
+            board.worth[element, 0] += least // 2 + int(penalty * _GROWTH)
+            board.tally[PENALTY] += board.worth[element, 0] - penalty
             mark_pending(board, element)
+        elif board.reached_by[element] and penalty > least:
+            board.worth[element, 0] -= int((penalty - least) * _FADING)
 
 
 @kernel
@@ -195,6 +199,6 @@ def run_moves(board: Board, memory: Memory, heat: Heat, iterations: int) -> None
     for iteration in range(iterations):
         now = heat.first * (heat.last / heat.first) ** (iteration / iterations)
         _relocate(board, memory, now)
-        _shift_units(board, now, heat.shifts)
-        if heat.penalty_step and board.tally[UNREACHED] and board.tally[CLOCK] % len(board.plan) == 0:
-            _raise_penalties(board, heat.penalty_step)
+        _shift_units(board, now)
+        if heat.least_penalty and board.tally[CLOCK] % max(len(board.plan), 20) == 0:
+            _adapt_penalties(board, heat.least_penalty)

@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Flags, Floats, Integers
 from ..search import Clock, Outcome
 from .coverage import Coverage
-from .runs import members, row_sums
+from .runs import Runs, members, row_sums
 
 Plan = Integers  # one candidate for each unit
 
@@ -80,19 +80,23 @@ class Score(NamedTuple):
         return self.unreached, -self.objective
 
 
-def cover_counts(coverage: Coverage, plan: Plan) -> Integers:
+def cover_counts(covers: Runs, plan: Plan, segments: int) -> Integers:
     """How many units reach each segment: one row for the inner limit and one for the outer."""
-    counts = np.zeros(2 * coverage.segments, np.int64)
+    counts = np.zeros(2 * segments, np.int64)
     for candidate in plan:
-        counts[members(coverage.covers, candidate)] += 1
+        counts[members(covers, candidate)] += 1
     return counts.reshape(2, -1)
 
 
+def score_of_counts(counts: Integers, weights: Floats, required: Flags, backup: float) -> Score:
+    inner, outer = counts
+    covered = float(weights[inner > 0].sum())
+    return Score(int((required & (outer == 0)).sum()), covered + backup * float(weights[inner > 1].sum()), covered)
+
+
 def evaluate(problem: Problem, plan: Plan) -> Score:
-    inner, outer = cover_counts(problem.coverage, plan)
-    covered = float(problem.weights[inner > 0].sum())
-    reward = problem.backup * float(problem.weights[inner > 1].sum())
-    return Score(int((problem.required & (outer == 0)).sum()), covered + reward, covered)
+    counts = cover_counts(problem.coverage.covers, plan, problem.coverage.segments)
+    return score_of_counts(counts, problem.weights, problem.required, problem.backup)
 
 
 def broken_rules(problem: Problem, plan: Plan) -> list[str]:

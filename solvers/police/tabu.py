@@ -23,7 +23,6 @@ from .problem import Plan, Problem, checked_outcome, evaluate
 from .spare import settle_spare_units
 
 _TENURE = 7
-_SHIFTS = 60  # for each relocation
 _HOT, _WARM, _COLD = 0.06, 0.004, 0.0003  # shares of the weight that an average unit covers
 _FIRST_CYCLE, _STALL = 40, 600  # iterations for each unit
 _BOUND_SHARE = 0.1  # of a time limit
@@ -39,7 +38,7 @@ class _Searcher:
         self._outer = slice(board.rules.segments, None)
         self._required = board.worth[self._outer, 0].copy()
         self._units = len(board.plan) - board.rules.fixed
-        self._least_penalty = max(1, int(board.worth[: board.rules.segments, 0].mean()))
+        self._least_penalty = max(1024, int(board.worth[: board.rules.segments, 0].mean()))
         set_worth(board, self._outer, 0, self._required * self._least_penalty)
         self._build(problem, start, np.random.default_rng([settings.seed, stream]))
         self._unit_weight = max(float(board.tally[SCORE]) / len(board.plan), self._least_penalty * 20.0)
@@ -102,8 +101,8 @@ class _Searcher:
         iterations = min(self._slice, allowance.iterations, self._length - self._done)
         self._done += iterations
         phase = max(self._done / self._length, (working_time() - self._began) / max(self._seconds, 1e-9))
-        step = 0 if self._count_first else max(1, self._least_penalty // 2)
-        run_moves(self.board, self._memory, Heat(self._heat(self._phase), self._heat(phase), step, _SHIFTS), iterations)
+        least = 0 if self._count_first else self._least_penalty
+        run_moves(self.board, self._memory, Heat(self._heat(self._phase), self._heat(phase), least), iterations)
         self._phase = phase
         return iterations
 

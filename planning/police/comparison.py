@@ -1,0 +1,92 @@
+"""A plan beside today's deployment."""
+
+from dataclasses import replace
+from typing import Any
+
+import geopandas
+import numpy as np
+import pandas as pd
+import shapely
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial.distance import cdist
+
+from ..catalogue.language import tr
+from ..results import style
+from ..results.result import Layer
+from ..results.style import Category, Style, Symbol
+from .assessment import Assessment
+from .layers import streets_layer, units_layer
+
+_ANY_MOVE = 1e9  # makes the pairing move as few units as it can, and only then as short a way
+
+
+def _moves(today: Assessment, plan: Assessment) -> Layer:
+    """An arrow for each unit that changes post, pairing units of a type."""
+    network, pairs = plan.setting.network, [np.empty((2, 0), np.int64)]
+    for kind in np.unique(today.units.kinds):
+        old, new = (np.flatnonzero(side.units.kinds == kind) for side in (today, plan))
+        starts, ends = today.units.junctions[old], plan.units.junctions[new]
+        moving = starts[:, None] != ends
+        distance = cdist(network.junction_xy[starts], network.junction_xy[ends])
+        rows, columns = linear_sum_assignment(distance + _ANY_MOVE * moving)
+        pairs.append(np.array([old[rows], new[columns]])[:, moving[rows, columns]])
+    old, new = np.concatenate(pairs, axis=1)
+    starts, ends = today.units.junctions[old], plan.units.junctions[new]
+    arrows = shapely.linestrings(np.stack([network.junction_xy[starts], network.junction_xy[ends]], axis=1))
+    columns = {
+        "unit": new + 1,
+        "type": [plan.setting.types[kind].name for kind in plan.units.kinds[new]],
+        "old_post": network.junction_names(starts),
+        "new_post": network.junction_names(ends),
+        "metres": shapely.length(arrows).round().astype(np.int64),
+    }
+    aliases = {"unit": tr("Unit"), "type": tr("Type"), "old_post": tr("From"), "new_post": tr("To")}
+    frame = geopandas.GeoDataFrame(columns, geometry=network.ground.from_plane(arrows))
+    look = style.single(Symbol(style.BLACK, 0.4, arrow=True))
+    return Layer("moves", tr("Moves"), frame, look, {**aliases, "metres": tr("Distance (m)")}, in_report=True)
+
+
+def _changes(today: Assessment, plan: Assessment) -> Layer:
+    columns = {
+        "change": np.select([plan.covered & ~today.covered, today.covered & ~plan.covered], ["gained", "lost"], ""),
+        "minutes_today": np.where(today.nearest >= 0, today.minutes, np.nan).round(3),
+        "minutes_planned": np.where(plan.nearest >= 0, plan.minutes, np.nan).round(3),
+    }
+    frame = plan.setting.network.street_frame(columns)
+    categories = (
+        Category("gained", tr("Cover gained"), Symbol(style.GREEN, 0.5)),
+        Category("lost", tr("Cover lost"), Symbol(style.PINK, 0.6)),
+    )
+    aliases = {"change": tr("Change"), "minutes_today": tr("Today (minutes)"), "minutes_planned": tr("Plan (minutes)")}
+    changed = frame[frame["change"] != ""].reset_index(drop=True)
+    return Layer("changes", tr("Streets gained and lost"), changed, Style(categories, "change"), aliases)
+
+
+def _side_by_side(today: Assessment, plan: Assessment) -> Layer:
+    def measures(side: Assessment) -> dict[str, Any]:
+        return {
+            tr("Units"): len(side.units.kinds),
+            tr("Covered (%)"): 100 * side.share(side.covered),
+            tr("Covered twice (%)"): 100 * side.share(side.counts[0] > 1),
+            tr("Streets covered (km)"): side.setting.streets.length[side.covered].sum() / 1000,
+            tr("Segments unreached"): side.score.unreached,
+            tr("Mean response (minutes)"): side.mean_minutes,
+            tr("Worst response (minutes)"): side.worst_minutes,
+        }
+
+    frame = pd.DataFrame({"today": measures(today), "plan": measures(plan)}, dtype=float).round(3)
+    aliases = {"measure": tr("Measure"), "today": tr("Today"), "plan": tr("Plan")}
+    return Layer(
+        "comparison", tr("Today and the plan"), frame.reset_index(names="measure"), None, aliases, in_report=True
+    )
+
+
+def comparison_layers(today: Assessment, plan: Assessment) -> list[Layer]:
+    """They go between the plan's units and its streets."""
+    return [
+        replace(units_layer(today, hollow=True), name="today_units", title=tr("Today's posts")),
+        _side_by_side(today, plan),
+        _moves(today, plan),
+        _changes(today, plan),
+        replace(streets_layer(today), name="today_streets", title=tr("Streets today"), visible=False),
+    ]
