@@ -56,11 +56,11 @@ def read_or_refuse(path):
 
 
 @pytest.mark.parametrize("name", WRITERS)
-def test_cut_off_and_scrambled_files(tmp_path, name, rounds=80):
+def test_cut_off_and_scrambled_files(tmp_path, name):
     path, chance = tmp_path / name, random.Random(name)
     WRITERS[name](path)
     whole, zipped = path.read_bytes(), zipfile.is_zipfile(path)
-    for turn in range(rounds):
+    for turn in range(80):
         path.write_bytes(whole if zipped and turn % 2 else scrambled(whole, chance))
         if zipped and turn % 2:
             rewrite_members(path, lambda name, data: scrambled(data, chance) if b"51." in data else data)
