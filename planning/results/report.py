@@ -90,7 +90,8 @@ def _inputs(result: Result) -> str:
 
 def report_html(result: Result) -> str:
     title = tr(TOOLS[result.tool].title)
-    made = tr("Made with Tabuleiro on {day:%Y-%m-%d}", day=date.today())
+    today = date.today()
+    made = tr("Made with Tabuleiro on {year}-{month:02}-{day:02}", year=today.year, month=today.month, day=today.day)
     parts = [
         f"<h1>{escape(title)}</h1>",
         *(f'<p class="summary">{escape(sentence)}</p>' for sentence in result.summary),
