@@ -1,6 +1,10 @@
-"""Opening a ZIP file without being flooded by it."""
+"""Opening a ZIP or other compressed file without being flooded by it."""
 
+import bz2
+import gzip
 import zipfile
+import zlib
+from contextlib import suppress
 from pathlib import Path
 
 from ..solvers.errors import InputError
@@ -39,3 +43,13 @@ def open_zip(path: Path) -> zipfile.ZipFile:
         archive.close()
         raise
     return archive
+
+
+def check_compressed(path: Path) -> None:
+    """A .gz or .bz2 file declares no size that can be trusted, so its start is unpacked to see how it swells."""
+    if path.suffix.lower() in (".gz", ".bz2"):
+        opener = gzip.open if path.suffix.lower() == ".gz" else bz2.open
+        with path.open("rb") as packed, opener(packed) as file, suppress(OSError, EOFError, zlib.error):
+            unpacked = len(file.read(_ALWAYS_FINE_BYTES + 1))
+            if unpacked > HIGHEST_RATIO * packed.tell():
+                check_unpacked_size(path, unpacked * path.stat().st_size // packed.tell())

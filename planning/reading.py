@@ -1,16 +1,20 @@
 """Opening a user's layer, with a plain message for each way in which that fails."""
 
 import warnings
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import geopandas
 import pandas as pd
 import pyogrio
+import shapely
 
 from ..solvers.errors import InputError
 from .archives import open_zip as open_zip  # every reader of a ZIP file goes through it
 from .catalogue.language import tr
+from .datasets import local_datasets
+from .shapefiles import check_shapefile, known_encoding, table_encoding
 
 
 def split_source(source: str) -> tuple[Path, str | None]:
@@ -32,38 +36,90 @@ def existing_file(source: str) -> Path:
     return path
 
 
-def _choose_layer(path: Path, wanted: str | None, shapes: tuple[str, ...]) -> str:
-    layers = {name: str(shape) for name, shape in pyogrio.list_layers(path)}
-    fitting = [name for name, shape in layers.items() if any(kind in shape for kind in (*shapes, "Unknown"))]
-    names = [name for name in layers if name.casefold() == wanted.casefold()] if wanted else fitting or list(layers)
-    if wanted and not names:
-        raise InputError(
-            "{file} has no layer “{layer}”. Its layers are: {names}.",
-            file=path.name,
-            layer=wanted,
-            names=", ".join(layers),
-        )
-    if len(names) > 1 and fitting:
+class _Found(NamedTuple):
+    dataset: Path
+    name: str
+    shape: str
+
+
+def _fits(layer: _Found, shapes: tuple[str, ...]) -> bool:
+    if "Unknown" not in layer.shape and "Collection" not in layer.shape:
+        return any(shape in layer.shape for shape in shapes)
+    sample = pyogrio.read_dataframe(layer.dataset, layer=layer.name, columns=[], max_features=1000, on_invalid="ignore")
+    kinds = " ".join(sample.geometry.explode().geom_type.dropna().unique())
+    return any(shape in kinds for shape in shapes)
+
+
+def _choose_layers(datasets: list[Path], wanted: str | None, shapes: tuple[str, ...], file: str) -> list[_Found]:
+    """One layer, or all folders of a KML file: they only sort the features of one drawing."""
+    layers = [_Found(path, str(name), str(shape)) for path in datasets for name, shape in pyogrio.list_layers(path)]
+    names = ", ".join(layer.name for layer in layers[:40])
+    if wanted:
+        named = [layer for layer in layers if layer.name == wanted]
+        named = named or [layer for layer in layers if layer.name.casefold() == wanted.casefold()]
+        if not named:
+            raise InputError(
+                "{file} has no layer “{layer}”. Its layers are: {names}.", file=file, layer=wanted, names=names
+            )
+        return named[:1]
+    fitting = [layer for layer in layers if len(layers) > 1 and _fits(layer, shapes)] or [layers[0]]
+    if {layer.name for layer in fitting} == {"streets", "left_out"}:  # as the streets tool writes them
+        return [layer for layer in fitting if layer.name == "streets"]
+    folders = {layer.dataset for layer in fitting} == {fitting[0].dataset} and _is_kml(fitting[0].dataset)
+    if len(fitting) > 1 and not folders:
         raise InputError(
             "{file} has several layers that could be meant: {names}. Name one, as in {file}|layername={first}.",
-            file=path.name,
-            names=", ".join(names),
-            first=names[0],
+            file=file,
+            names=", ".join(layer.name for layer in fitting[:40]),
+            first=fitting[0].name,
         )
-    return str(names[0])
+    return fitting
 
 
-def read_layer(source: Any, shapes: tuple[str, ...]) -> geopandas.GeoDataFrame:
+def _is_kml(path: Path) -> bool:
+    return path.suffix.lower() in (".kml", ".kmz")
+
+
+def _decoded(frame: pd.DataFrame, encoding: str) -> pd.DataFrame:
+    """Latin-1 keeps every byte, so what was read as that can be read again as anything."""
+
+    def decode(text: Any) -> Any:
+        return text.encode("latin-1", "replace").decode(encoding, "replace") if isinstance(text, str) else text
+
+    for name, column in frame.items():
+        if column.dtype == object or pd.api.types.is_string_dtype(column.dtype):
+            frame[name] = column.map(decode)
+    return frame.rename(columns=decode)
+
+
+def _read(layer: _Found, encoding: str | None) -> geopandas.GeoDataFrame:
+    read = partial(pyogrio.read_dataframe, layer.dataset, layer=layer.name, force_2d=True, on_invalid="ignore")
+    if layer.dataset.suffix.lower() == ".shp" and (encoding := encoding or table_encoding(layer.dataset)):
+        return _decoded(read(encoding="ISO-8859-1"), encoding)
+    try:
+        return read()
+    except UnicodeDecodeError:
+        return _decoded(read(encoding="ISO-8859-1"), encoding or "cp1252")
+
+
+def read_layer(source: Any, shapes: tuple[str, ...], encoding: str | None = None) -> geopandas.GeoDataFrame:
     """Read a layer, choosing by `shapes` ("LineString", "Point", "Polygon") in a file that has several."""
+    if isinstance(source, geopandas.GeoSeries):
+        source = geopandas.GeoDataFrame(geometry=source)
     if isinstance(source, pd.DataFrame):
         return source.reset_index(drop=True)
-    path = existing_file(str(source))
+    path, encoding = existing_file(str(source)), encoding and known_encoding(encoding)
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), local_datasets(path) as datasets:
             warnings.simplefilter("ignore")
-            layer = _choose_layer(path, split_source(source)[1], shapes)
-            return pyogrio.read_dataframe(path, layer=layer, force_2d=True, on_invalid="ignore")
-    except (RuntimeError, UnicodeError, IndexError, OSError) as error:
+            for dataset in [dataset for dataset in datasets if dataset.suffix.lower() == ".shp"]:
+                check_shapefile(dataset)
+            layers = _choose_layers(datasets, split_source(str(source))[1], shapes, path.name)
+            frames = [_read(layer, encoding) for layer in layers]
+            return frames[0] if len(frames) == 1 else pd.concat(frames, ignore_index=True)
+    except InputError:
+        raise
+    except (RuntimeError, ValueError, IndexError, OSError, shapely.errors.ShapelyError) as error:
         raise InputError(
             "{file} cannot be read: it is damaged, cut off or not a map layer. Export or download it again. ({detail})",
             file=path.name,

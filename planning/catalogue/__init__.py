@@ -7,10 +7,12 @@ from .buses import BUSES
 from .facilities import FACILITIES
 from .parameters import Tool
 from .police import POLICE
+from .streets import STREETS
 
 _ALL = [
     POLICE,
     FACILITIES,
     BUSES,
+    STREETS,
 ]
 TOOLS: dict[str, Tool] = {tool.name: tool for tool in _ALL}

@@ -22,7 +22,7 @@ _NAMES = {
     ),
     "motor_field": (r"motor(vehicle|vehic|ised|ized)?|motorcar",),
     "level_field": (
-        r"(z|road|grade)?level|zlev|nivel|niveau|possol|positionparrapportausol",
+        r"(z|road|grade)?level|zlev|layer|nivel|niveau|possol|positionparrapportausol",
         r"(is)?(bridge|flyover|overpass|viaduct|tunnel)|ponte|viaduto|puente|pont|tunel",
     ),
     "name_field": (

@@ -139,8 +139,8 @@ _REPAIR_OPTIONS = (
         "join_distance",
         Kind.NUMBER,
         "Join gaps up to (metres)",
-        "A line that ends this close to another is joined to it. With 0, only lines that touch are joined.",
-        default=2.0,
+        "A line that ends this close to another is joined to it. Without it, 2 m, or up to 15 m where much of the "
+        "layer would otherwise be cut off.",
         minimum=0,
         maximum=50,
         shown_when=_WHEN_REPAIRING,
@@ -179,11 +179,11 @@ _REPAIR_OPTIONS = (
     _option(
         "smallest_piece",
         Kind.NUMBER,
-        "Smallest piece to keep (%)",
-        "A disconnected piece with less than this share of the length is left out. With 0, all are kept.",
-        default=2.0,
+        "Smallest piece to keep (km)",
+        "Shorter disconnected pieces are left out. Without it, 5 km or a twentieth of the largest piece, "
+        "whichever is less.",
         minimum=0,
-        maximum=100,
+        maximum=1_000_000,
         shown_when=_WHEN_REPAIRING,
     ),
 )

@@ -1,65 +1,91 @@
 """The one way in which a tool gets its network from the street options."""
 
-import geopandas
-import numpy as np
-import pandas as pd
-import shapely
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
 
 from ...solvers.errors import InputError
-from ..catalogue.language import tr
+from ..catalogue.language import language, tr
 from ..catalogue.options import SAMPLE, Options
-from ..ground import ground_for
+from ..catalogue.streets import DOWNLOAD_OPTIONS, SOURCES, STREET_OPTIONS, WEIGHT_FIELD
 from ..monitor import Monitor
 from ..reading import existing_file, read_layer, source_name, split_source
-from . import osm_file
-from .fields import default_traits, traits_from_fields
-from .network import Network, build_network
+from .download import download_streets
+from .draft import Draft
+from .fields import draft_with_fields
+from .graphs import graph_streets, is_graph, read_graphml
+from .line_layer import layer_draft
+from .memory import file_digest, frame_digest, remembered
+from .network import Network
+from .osm_file import osm_format, read_osm_file
+from .osm_tags import CREDIT
+from .osm_ways import cut_ways
+from .repair import repaired_network
+from .study_area import read_area, segments_inside
+
+_DEFAULTS = {parameter.name: parameter.default for parameter in (*STREET_OPTIONS, WEIGHT_FIELD)}
+_SHAPING = [name for name in _DEFAULTS if name not in (*SOURCES, *DOWNLOAD_OPTIONS, "study_area")]
 
 
-def _only_lines(frame: pd.DataFrame, file: str, monitor: Monitor) -> geopandas.GeoDataFrame:
-    shapes = frame.geometry.to_numpy() if isinstance(frame, geopandas.GeoDataFrame) else np.full(len(frame), None)
-    kinds = [shapely.GeometryType.LINESTRING, shapely.GeometryType.MULTILINESTRING]
-    usable = np.isin(shapely.get_type_id(shapes), kinds) & np.isfinite(shapely.length(shapes))
-    usable &= ~shapely.is_empty(shapes)
-    if not usable.any():
-        raise InputError("{file} has no lines. Choose a layer of street centre lines.", file=file)
-    if not usable.all():
-        monitor.warn(
-            tr(
-                "{count:,} features of {file} are not lines, and were left out.",
-                count=(~usable).sum(),
-                file=file,
-            )
-        )
-    return frame[usable].reset_index(drop=True)
+@dataclass(frozen=True)
+class _Source:
+    name: str
+    content: Hashable  # equal for equal streets
+    draft: Callable[[Monitor], Draft]
+    area: Any = None  # that was asked for, in degrees
+    place: str | None = None
 
 
-def _single_parts(frame: geopandas.GeoDataFrame, traits: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """One row for each part of a line, with its share of the line's amounts."""
-    parts, whole = shapely.get_parts(frame.geometry.to_numpy(), return_index=True)
-    parts, whole = parts[~shapely.is_empty(parts)], whole[~shapely.is_empty(parts)]
-    size = np.maximum(shapely.length(parts), 1e-30)
-    share = size / np.bincount(whole, size)[whole]
-    frame, traits = frame.iloc[whole].reset_index(drop=True), traits.iloc[whole].reset_index(drop=True)
-    frame[frame.geometry.name] = geopandas.GeoSeries(shapely.force_2d(parts), crs=frame.crs)
-    return frame, traits.assign(length=traits["length"] * share, weight=traits["weight"] * share)
+def _open_source(options: Options, monitor: Monitor) -> _Source:
+    def joined(name: str, content: Hashable, read: Callable[[Monitor], tuple[Any, Any, Any]], *more: Any) -> _Source:
+        """A source that itself says which segments meet."""
+        return _Source(name, content, lambda log: draft_with_fields(*read(log), options, name, log), *more)
+
+    source = options["streets"]
+    if source is None:
+        got, name = download_streets(options, monitor), "OpenStreetMap"
+        return joined(name, got.digest, lambda log: cut_ways(*got.ways(), name, log), got.area, got.place)
+    monitor.begin(tr("Reading the streets"))
+    name = source_name(source)
+    if is_graph(source):
+        return joined(tr("the given graph"), object(), lambda log: graph_streets(source, tr("the given graph"), log))
+    path = existing_file(source) if isinstance(source, str) else Path()
+    if path.is_file() and path.suffix.lower() == ".graphml":
+        return joined(name, file_digest(path), lambda log: graph_streets(read_graphml(path), name, log))
+    if path.is_file() and (form := osm_format(path)):
+        return joined(name, file_digest(path), lambda log: cut_ways(*read_osm_file(path, form, log), name, log))
+    if options["layer"] and isinstance(source, str):
+        source = f"{path}|layername={options['layer']}"
+    frame = read_layer(source, ("LineString",), options["encoding"])
+    return _Source(name, frame_digest(frame), lambda log: layer_draft(frame, options, name, log))
+
+
+def _credits(network: Network, source: Any) -> list[str]:
+    if isinstance(source, str) and split_source(source)[0].parent == SAMPLE:
+        return [CREDIT, "AequilibraE"]
+    return [CREDIT] if {"osm_id", "osmid", "highway"} & set(network.frame.columns) else []
 
 
 def load_network(options: Options, monitor: Monitor) -> Network:
-    monitor.begin(tr("Reading the streets"))
-    source, file = options["streets"], source_name(options["streets"])
-    from_osm = isinstance(source, str) and file.lower().endswith(osm_file.SUFFIXES)
-    if from_osm:
-        frame, traits, end_ids = osm_file.read_osm_file(existing_file(source), monitor)
-        traits = traits.assign(**traits_from_fields(frame, options, file, monitor))
-    else:
-        frame, end_ids = _only_lines(read_layer(source, ("LineString",)), file, monitor), None
-        traits = default_traits(frame).assign(**traits_from_fields(frame, options, file, monitor))
-        frame, traits = _single_parts(frame, traits)
-    monitor.check()
-    network = build_network(frame, traits, ground_for(frame.geometry, file), end_ids)
-    if from_osm:
-        network.credits.append(osm_file.CREDIT)
-    elif isinstance(source, str) and split_source(source)[0].parent == SAMPLE:
-        network.credits += [osm_file.CREDIT, "AequilibraE"]
+    options = {**_DEFAULTS, **options}
+    study_area = None if options["study_area"] is None else read_area(options["study_area"])
+    source = _open_source(options, monitor)
+    key = (source.name, source.content, language(), *(options[name] for name in _SHAPING))
+    network = remembered(key, lambda log: repaired_network(source.draft(log), options, source.name, log), monitor)
+    network.credits, network.place = _credits(network, options["streets"]), source.place
+    if study_area is not None:
+        network.must_cover &= segments_inside(network, study_area)
+        if not network.must_cover.any():
+            raise InputError(
+                "No street lies in the study area {file}. Check that both are of the same place, and that their "
+                "coordinate systems are right.",
+                file=source_name(options["study_area"]),
+            )
+    elif source.area is not None:  # a download reaches past its area, so that streets on the edge stay connected
+        inside = network.must_cover & segments_inside(network, source.area)
+        if inside.any():
+            network.must_cover = inside
+        else:
+            monitor.warn(tr("No street lies in the area itself, so those around it were used."))
     return network

@@ -29,6 +29,8 @@ class Network:
     must_cover: Flags  # false where a segment is only for travel
     notes: list[Layer] = field(default_factory=list)  # what was repaired or left out
     credits: list[str] = field(default_factory=list)
+    figures: dict[str, Any] = field(default_factory=dict)  # after repair, before small pieces were left out
+    place: str | None = None  # the full name of a place that was looked up
 
     def street_frame(self, columns: Mapping[str, Any]) -> geopandas.GeoDataFrame:
         """The input's streets in their own order, with a value per segment added for each column."""
@@ -64,12 +66,15 @@ def line_ends(lines: Any) -> Floats:
     return xy[np.concatenate([[0], last[:-1] + 1, last])]
 
 
-def build_network(frame: geopandas.GeoDataFrame, traits: pd.DataFrame, ground: Ground, end_ids: Any = None) -> Network:
+def build_network(
+    frame: geopandas.GeoDataFrame, traits: pd.DataFrame, ground: Ground, end_ids: Any = None, lines: Any = None
+) -> Network:
     """Join single-part lines where their ends are identical, or have the same `end_ids`.
 
-    `traits` has a row per line: length and weight (NaN to measure), direction, motor, foot, speed and name.
+    `traits` has a row per line: length and weight (NaN to measure), direction, motor, foot, speed, name and
+    must_cover. `lines` are the frame's lines in the ground plane, if they are already known.
     """
-    lines = ground.to_plane(frame.geometry)
+    lines = ground.to_plane(frame.geometry) if lines is None else lines
     if end_ids is None:
         ends = line_ends(frame.geometry.to_numpy())
         end_ids = ends[:, 0] + 1j * ends[:, 1]
@@ -94,4 +99,4 @@ def build_network(frame: geopandas.GeoDataFrame, traits: pd.DataFrame, ground: G
     weight = np.where(traits["weight"].isna(), length, traits["weight"])
     frame = frame.reset_index(drop=True).iloc[order]
     names = traits["name"].to_numpy(object)
-    return Network(streets, ground, frame, lines, junction_xy, weight, names, np.ones(len(order), np.bool_))
+    return Network(streets, ground, frame, lines, junction_xy, weight, names, np.array(traits["must_cover"], np.bool_))

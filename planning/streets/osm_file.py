@@ -1,77 +1,88 @@
-"""Streets from a local OpenStreetMap file, cut into segments at shared nodes."""
+"""The streets of a local OpenStreetMap file."""
 
+import json
 from pathlib import Path
+from typing import Any
 
-import geopandas
 import numpy as np
 import osmium
-import pandas as pd
-import shapely
 
-from ...solvers.arrays import Integers
+from ...solvers.arrays import Floats
 from ...solvers.errors import InputError
+from ..archives import check_compressed
 from ..monitor import Monitor
-from .fields import default_traits
+from .osm_tags import HIGHWAYS
+from .osm_ways import Ways, locate, ways_from_elements
 
-SUFFIXES = (".osm", ".osm.gz", ".osm.bz2", ".pbf")
-CREDIT = "© OpenStreetMap contributors (ODbL)"
-
-_MAIN = ("motorway", "trunk", "primary", "secondary", "tertiary")
-_ROADS = {
-    *_MAIN,
-    *(f"{road}_link" for road in _MAIN),
-    "unclassified",
-    "residential",
-    "living_street",
-    "service",
-}
-_PATHS = {"pedestrian", "footway", "path", "steps", "cycleway"}
-_TAGS = ("name", "highway", "oneway", "junction", "motor_vehicle")
+MOST_MEGABYTES = 1000
+_FORMATS = {".osm": "osm", ".osm.gz": "osm.gz", ".osm.bz2": "osm.bz2", ".pbf": "pbf"}
+_PER_DEGREE = 1e7
 
 
-def _read_ways(path: Path, monitor: Monitor) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """A table of ways, and one of their nodes in order."""
-    ways: list[tuple[object, ...]] = []
-    nodes = []
-    reader = osmium.FileProcessor(path, osmium.osm.NODE | osmium.osm.WAY).with_locations()
-    reader.with_filter(osmium.filter.EntityFilter(osmium.osm.WAY)).with_filter(osmium.filter.KeyFilter("highway"))
-    for way in reader:
-        if isinstance(way, osmium.osm.Way) and way.tags["highway"] in _ROADS | _PATHS:
-            monitor.check()
-            nodes += [(len(ways), node.ref, node.x, node.y) for node in way.nodes]
-            ways.append((way.id, *(way.tags.get(tag) for tag in _TAGS)))
-    return pd.DataFrame(ways, columns=["osm_id", *_TAGS]), pd.DataFrame(nodes, columns=["way", "id", "x", "y"])
+def osm_format(path: Path) -> str | None:
+    """osmium's name for the file's format, "json" for a saved Overpass reply, or None for any other file."""
+    name = path.name.lower()
+    if name.endswith((".xml", ".json")) and path.is_file():
+        with path.open("rb") as file:
+            start = file.read(1000)
+        return "osm" if b"<osm " in start else "json" if b'"elements"' in start and b"Feature" not in start else None
+    return next((form for suffix, form in _FORMATS.items() if name.endswith(suffix)), None)
 
 
-def _traits(ways: pd.DataFrame) -> pd.DataFrame:
-    implied = ways["oneway"].isna() & ((ways["junction"] == "roundabout") | (ways["highway"] == "motorway"))
-    along = ways["oneway"].isin(["yes", "true", "1"]) | implied
-    return default_traits(ways).assign(
-        direction=along.astype(int) - ways["oneway"].isin(["-1", "reverse"]),
-        motor=ways["highway"].isin(_ROADS) & (ways["motor_vehicle"] != "no"),
-        foot=~ways["highway"].isin(["motorway", "motorway_link"]),
-    )
+def _read_ways(file: Any, monitor: Monitor) -> tuple[Ways, Floats]:
+    # Nodes are read in a pass of their own, since some files list them after the ways.
+    locator = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
+    locator.ignore_errors()
+    with osmium.io.Reader(file, osmium.osm.NODE) as reader:
+        osmium.apply(reader, locator)
+    streets = osmium.filter.TagFilter(*(("highway", value) for value in HIGHWAYS))
+    ways, coordinates = Ways(), []
+    with osmium.io.Reader(file, osmium.osm.WAY) as reader:
+        way: Any
+        for way in osmium.OsmFileIterator(reader, streets, locator):
+            if monitor.stop.is_set():
+                break
+            if way.visible:
+                nodes = list(way.nodes)
+                ways.add(way.id, dict(way.tags), [node.ref for node in nodes])
+                coordinates += [(node.x, node.y) for node in nodes]
+    monitor.check()
+    places = np.array(coordinates, np.float64).reshape(-1, 2) / _PER_DEGREE
+    places[np.abs(places[:, 0]) > 180] = np.nan
+    if min(ways.nodes, default=0) < 0:  # drawn in an editor and not uploaded; osmium's index cannot hold these
+        every: Any = osmium.FileProcessor(file, osmium.osm.NODE)
+        places = locate(ways.nodes, {node.id: (node.lon, node.lat) for node in every if node.location.valid()})
+    return ways, places
 
 
-def read_osm_file(path: Path, monitor: Monitor) -> tuple[geopandas.GeoDataFrame, pd.DataFrame, Integers]:
-    """Segments, their traits, and the node ids of their ends."""
+def read_osm_file(path: Path, form: str, monitor: Monitor) -> tuple[Ways, Floats]:
+    if path.stat().st_size > MOST_MEGABYTES * 10**6:
+        raise InputError(
+            "{file} is larger than {limit:,} MB. Choose an extract of the city alone.",
+            file=path.name,
+            limit=MOST_MEGABYTES,
+        )
     try:
-        ways, nodes = _read_ways(path, monitor)
-    except (RuntimeError, ValueError) as error:
+        if form != "json":
+            check_compressed(path)
+            return _read_ways(osmium.io.File(str(path.resolve()), form), monitor)
+        reply = json.loads(path.read_bytes())
+        if "remark" in reply:
+            raise ValueError(reply["remark"])
+        return ways_from_elements(reply["elements"])
+    except InputError:
+        raise
+    except (
+        RuntimeError,
+        ValueError,
+        LookupError,
+        TypeError,
+        AttributeError,
+        OSError,
+        osmium.InvalidLocationError,
+    ) as error:
         raise InputError(
             "{file} cannot be read as OpenStreetMap data. Download it again. ({detail})",
             file=path.name,
-            detail=str(error),
+            detail=str(error)[:200],
         ) from None
-    way, node = nodes["way"].to_numpy(), nodes["id"].to_numpy()
-    located = nodes["x"].to_numpy() <= 180 * 10**7  # nodes beyond the extract's edge have no place
-    steps = np.flatnonzero((way[:-1] == way[1:]) & located[:-1] & located[1:] & (node[:-1] != node[1:]))
-    if not len(steps):
-        raise InputError("{file} holds no streets. Choose an extract that covers the city.", file=path.name)
-    starts = nodes["id"].duplicated(keep=False).to_numpy()[steps] | (np.diff(steps, prepend=-2) > 1)
-    first, last = steps[starts], steps[np.append(starts[1:], True)] + 1
-    vertices = np.insert(steps, np.append(np.flatnonzero(starts)[1:], len(steps)), last)
-    segment = np.repeat(np.arange(len(first)), last - first + 1)
-    lines = shapely.linestrings(nodes[["x", "y"]].to_numpy()[vertices] / 1e7, indices=segment)
-    frame = geopandas.GeoDataFrame(ways.iloc[way[first]].reset_index(drop=True), geometry=lines, crs=4326)
-    return frame, _traits(frame), np.concatenate([node[first], node[last]])
