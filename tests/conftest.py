@@ -1,6 +1,11 @@
 import importlib.util
+import socket
 import sys
 from pathlib import Path
+
+import pytest
+
+from support.offline import allow_only_loopback
 
 ROOT = Path(__file__).parents[1]
 
@@ -14,3 +19,15 @@ if importlib.util.find_spec("hypothesis"):
 
     settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
     settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def offline():
+    """Child processes have no audit hook, so the default servers become a loopback port that refuses them."""
+    sys.addaudithook(allow_only_loopback)
+    with socket.socket() as closed, pytest.MonkeyPatch.context() as patch:
+        closed.bind(("127.0.0.1", 0))
+        url = f"http://127.0.0.1:{closed.getsockname()[1]}"
+        patch.setenv("TABULEIRO_OVERPASS_URL", url)
+        patch.setenv("TABULEIRO_NOMINATIM_URL", url)
+        yield url

@@ -19,6 +19,7 @@ from ..streets.loading import load_network
 from ..streets.network import Network
 from .trips import Trips, usable_segments
 
+_POCKET_SHARE = 0.02  # of the length
 _WEIGHT_NAMES = ("weight", "peso", "demand", "demanda", "population", "populacao", "pop", "habitantes", "moradores")
 _COST_NAMES = ("opening_cost", "fixed_cost", "open_cost", "cost", "custo_abertura", "custo_fixo", "custo")
 _NAME_NAMES = ("name", "nome", "label", "id")
@@ -110,7 +111,7 @@ def _check_count(count: int | None, sites: Sites) -> None:
 def load_case(options: Options, monitor: Monitor) -> Case:
     whole = load_network(options, monitor)
     traveller = Traveller(options["speed"] or MODE_SPEEDS[options["mode"]], options["mode"] == "car")
-    smallest_share = options["smallest_piece"] / 100 if options["repair"] == "auto" else 0.0
+    smallest_share = _POCKET_SHARE if options["repair"] == "auto" and options["smallest_piece"] != 0 else 0.0
     usable = usable_segments(whole.streets, traveller, smallest_share)
     placed = {
         name: place_points(whole, options, name, monitor, usable=usable, usual_weights=weights)

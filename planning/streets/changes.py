@@ -15,6 +15,8 @@ from ..results.result import Layer, with_columns
 from ..results.style import Category, Style, Symbol
 from .draft import Draft
 
+_WORTH_A_WARNING = 0.001  # of the length
+
 
 def _repair_looks() -> dict[str, tuple[str, Symbol]]:
     return {
@@ -64,23 +66,17 @@ class Changes:
             "left_out": {reason: self.count(reason) for reason in _reason_looks()},
         }
 
-    def tell(self, monitor: Monitor) -> None:
-        repairs = self.figures()["repairs"]
-        for sentence in repair_sentences(repairs):
+    def tell(self, kept_metres: float, monitor: Monitor) -> None:
+        for sentence in repair_sentences(self.figures()["repairs"]):
             monitor.note(sentence)
-        if pieces := [draft.lines for reason, draft in self._left_out if reason == "small_piece"]:
-            text = tr(
-                "{count:,} segments ({km:,.1f} km) in small disconnected pieces were left out. See the layer Left out.",
-                count=len(pieces[0]),
-                km=shapely.length(pieces[0]).sum() / 1000,
-            )
-            monitor.warn(text)
-        if count := self.count("duplicate"):
-            monitor.warn(tr("{count:,} duplicate lines were left out.", count=count))
-        if count := self.count("no_length"):
-            monitor.warn(tr("{count:,} lines too short to be streets were left out.", count=count))
-        if count := self.count("closed"):
-            monitor.note(tr("{count:,} segments that are closed to the public were left out.", count=count))
+        for reason, sentence in left_out_sentences(self.figures()["left_out"]).items():
+            metres = sum(shapely.length(draft.lines).sum() for why, draft in self._left_out if why == reason)
+            if metres > _WORTH_A_WARNING * kept_metres and reason != "closed":
+                monitor.warn(
+                    tr("{sentence} That is {km:,.1f} km; see the layer Left out.", sentence=sentence, km=metres / 1000)
+                )
+            else:
+                monitor.note(sentence)
 
     def layers(self) -> list[Layer]:
         layers = []
@@ -109,3 +105,13 @@ def repair_sentences(repairs: dict[str, int]) -> list[str]:
     if repairs["flyover"]:
         sentences.append(tr("Crossings taken as bridges or tunnels, with no junction: {flyover:,}.", **repairs))
     return sentences
+
+
+def left_out_sentences(counts: dict[str, int]) -> dict[str, str]:
+    sentences = {
+        "small_piece": tr("Segments left out in small disconnected pieces: {small_piece:,}.", **counts),
+        "duplicate": tr("Duplicate lines left out: {duplicate:,}.", **counts),
+        "no_length": tr("Lines left out as too short to be streets: {no_length:,}.", **counts),
+        "closed": tr("Segments left out as closed to the public: {closed:,}.", **counts),
+    }
+    return {reason: sentence for reason, sentence in sentences.items() if counts[reason]}

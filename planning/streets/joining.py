@@ -96,7 +96,9 @@ def _near_sides(steps: Steps, ends: _Ends, distance: float, across: bool, monito
     return point[nearest], cuts.take(nearest)
 
 
-def join_lines(draft: Draft, distance: float, changes: Changes, monitor: Monitor, *, sides: bool, across: bool = False) -> Draft:
+def join_lines(
+    draft: Draft, distance: float, changes: Changes, monitor: Monitor, *, sides: bool, across: bool = False
+) -> Draft:
     """Join ends to ends within `distance`, and with `sides` to lines, which are split there.
 
     A street that is cut just where it passes across a line may be on a bridge, and is joined only with `across`.
@@ -105,7 +107,9 @@ def join_lines(draft: Draft, distance: float, changes: Changes, monitor: Monitor
     ends = _find_ends(steps, distance)
     first, second = _near_ends(steps, ends, distance)
     nothing = np.empty(0, np.int64)
-    point, cuts = _near_sides(steps, ends, distance, across, monitor) if sides else (nothing, Cuts(nothing, np.empty(0)))
+    point, cuts = (
+        _near_sides(steps, ends, distance, across, monitor) if sides else (nothing, Cuts(nothing, np.empty(0)))
+    )
     if not len(first) and not len(point):
         return draft
     points = len(ends.degree)

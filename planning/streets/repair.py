@@ -147,7 +147,7 @@ def repaired_network(draft: Draft, options: Options, file: str, monitor: Monitor
         smallest = outcome.smallest_kept if asked is None else min(1000 * asked, metres[0])
         draft = _without(draft, metres[outcome.piece] < smallest, "small_piece", changes)
     monitor.check()
-    changes.tell(monitor)
+    changes.tell(shapely.length(draft.lines).sum(), monitor)
     network = draft.network()
     network.notes, network.figures = changes.layers(), {**figures, **changes.figures()}
     return network

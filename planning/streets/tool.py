@@ -10,7 +10,7 @@ from ..monitor import Monitor
 from ..results import style
 from ..results.result import Layer, Result
 from ..results.style import Symbol
-from .changes import repair_sentences, style_of_used
+from .changes import left_out_sentences, repair_sentences, style_of_used
 from .checked_layer import checked_frame, field_aliases
 from .loading import load_network
 from .network import Network
@@ -51,7 +51,7 @@ def _summary(network: Network) -> list[str]:
     if not network.must_cover.all():
         km = streets.length[~network.must_cover].sum() / 1000
         sentences.append(tr("{km:,.1f} km are for travel only, and need not be covered.", km=km))
-    return sentences + repair_sentences(figures["repairs"])
+    return [*sentences, *repair_sentences(figures["repairs"]), *left_out_sentences(figures["left_out"]).values()]
 
 
 def run(options: Options, monitor: Monitor) -> Result:
