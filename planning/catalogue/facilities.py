@@ -131,7 +131,7 @@ FACILITIES = Tool(
         "oneway_field": "oneway",
         "demand": "coquimbo.gpkg|layername=zones",
         "demand_weight_field": "population",
-        "snap_distance": 2000,
+        "snap_distance": 5000,
         "sites": 8,
         "time_limit": 2,
     },

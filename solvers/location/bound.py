@@ -106,7 +106,9 @@ class Relaxation:
         """Climb for some tens of milliseconds towards `target`, the value of the best known plan."""
         enough = self.work + _SLICE_WORK
         for _ in range(_SLICE_STEPS):
-            if self.work < enough and self._best.value < target:
+            if self._best.value >= target:
+                self._stride = 0.0
+            elif self.work < enough:
                 self._step(target)
                 self.steps += 1
 

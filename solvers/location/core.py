@@ -1,10 +1,12 @@
 """The sites that may still be in the best plan. The bound rules the others out, which speeds up all that follows."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
 from ..arrays import Floats
+from ..errors import CancelledError
 from ..search import Allowance, Clock, Found, Progress, Settings, Watch
 from .board import new_board, standing
 from .bound import Relaxation
@@ -14,6 +16,7 @@ from .tables import Tables, only_sites
 
 _MOST_WORK, _MOST_STEPS = 4_000_000_000, 4000  # of one ascent
 _WORTH_NARROWING = 0.5  # the share of the sites that is left
+_SOFT_PENALTY = 4  # times the longest trip
 _FIRST_POLISH = 150  # steps of the ascent; each later polish waits twice as long
 
 
@@ -36,6 +39,7 @@ class Core:
         penalties, cost = standing(tables, board)
         self.best = Found((penalties, cost), cost, start)
         self.relaxation = Relaxation(tables, board.nearest_cost)
+        self.is_penalised = penalties > 0  # the relaxation's prices are then on the scale of penalties, not of costs
 
     @property
     def bound(self) -> float:
@@ -63,20 +67,24 @@ class Core:
             if searcher.warmed_up:
                 break
         self.best = min(self.best, searcher.best(), key=lambda found: found.rank)
+        if self.is_penalised and self.best.rank[0] == 0:
+            prices = new_board(self.tables, self.best.solution).nearest_cost
+            self.relaxation, self.is_penalised = Relaxation(self.tables, prices), False
 
-    def narrow(self, share: float = _WORTH_NARROWING) -> None:
+    def _narrow(self) -> None:
         hopeful = self.relaxation.hopeful_sites(sum(self.best.rank), self.best.solution)
-        if 0 < len(hopeful) < share * len(self.sites):
-            self.sites, self.tables = self.sites[hopeful], only_sites(self.tables, hopeful, self._settings.threads)
+        if 0 < len(hopeful) < _WORTH_NARROWING * len(self.sites):
+            self.tables = only_sites(self.tables, hopeful, self._settings.threads, self._watch)
+            self.sites = self.sites[hopeful]
             self.best = self.best._replace(solution=np.searchsorted(hopeful, self.best.solution))
             self.relaxation.narrow(self.tables, hopeful)
 
     def tighten(self, clock: Clock, share: float, *, polish: bool = True) -> None:
-        """Raise the bound, until it settles or this share of the time limit has gone."""
+        """Raise the bound, until it settles or this share of the time that is left has gone."""
+        own = Clock(None if clock.limit is None else share * clock.left)
 
         def may_go_on() -> bool:
-            in_time = clock.limit is None or clock.seconds < share * clock.limit
-            return in_time and not self._watch.stop.is_set()
+            return own.left > 0 and not self._watch.stop.is_set()
 
         next_polish = 0
         while may_go_on() and _unfinished(self.relaxation) and not self.proves(self.best):
@@ -84,25 +92,22 @@ class Core:
                 self._polish(may_go_on)
                 next_polish = max(_FIRST_POLISH, 2 * self.relaxation.steps)
             self._report(clock)
-            before = self.relaxation.steps
             self.relaxation.advance(sum(self.best.rank))
-            if self.relaxation.steps == before:
-                break
             if may_go_on():
-                self.narrow()
+                with suppress(CancelledError):
+                    self._narrow()
 
     def cost_bound(self, tables: Tables, found: Found, clock: Clock) -> float:
         """A bound on the cost of the plans that serve as much as `found`. `tables` hold all of the sites."""
         penalties, cost = found.rank
-        if penalties == 0 or self.proves(found):
+        if not self.is_penalised or self.proves(found):
             return self.bound - penalties
-        # The full penalties drown the costs. Any smaller ones in proportion to weight give a true bound too.
         weights, trips = self._problem.weights, trip_costs(self._problem, self.sites[found.solution])
         served = np.isfinite(trips)
-        penalty = weights * 2 * (trips / weights)[served].max(initial=0.0)
+        # The full penalties drown the costs. Any smaller ones in proportion to weight give a true bound too.
+        penalty = weights * _SOFT_PENALTY * (trips / weights)[served].max(initial=0.0) if penalties else tables.penalty
         forgone = float(penalty[~served].sum())
         relaxation = Relaxation(tables._replace(penalty=penalty), trips)
-        for _ in range(_MOST_STEPS // 100):
-            if _unfinished(relaxation) and clock.left > 0 and not self._watch.stop.is_set():
-                relaxation.advance(cost + forgone)
+        while _unfinished(relaxation) and clock.left > 0 and not self._watch.stop.is_set():
+            relaxation.advance(cost + forgone)
         return max(relaxation.value - forgone, self.bound - penalties)

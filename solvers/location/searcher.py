@@ -9,7 +9,7 @@ from .problem import Plan
 from .tables import Tables
 from .walk import FAILURES, FOUND, HOME, new_walk, run_walks, start_from
 
-_SLICE_WORK = 20_000_000
+_SLICE_WORK, _MOVE_WORK = 20_000_000, 500  # table entries: of one slice, and what any move costs besides
 _FAILURES = 6  # walks in a row that gain nothing, for each open site, before a restart
 _ELITE = 8
 
@@ -22,7 +22,6 @@ class Searcher:
         self._walk = new_walk(len(tables.opening), seed, stream)
         self._random = np.random.default_rng([seed, stream])
         self._elite: list[Found] = []
-        self.work = self.moves = 0
         self._begin()
 
     def _begin(self) -> None:
@@ -62,11 +61,9 @@ class Searcher:
         """Start from a random rounding of the relaxation."""
         self._add_elite(self.best())
         # Even steps through the running total seldom draw two of the neighbouring sites that share one opening.
-        totals = np.cumsum(self._openness) if self._random.random() < 0.5 else None
-        if totals is None:
+        drawn = np.diff(np.floor(np.cumsum(self._openness) + self._random.random()), prepend=0.0) > 0
+        if self._random.random() < 0.5:  # independent draws vary more
             drawn = self._random.random(len(self._openness)) < self._openness
-        else:
-            drawn = np.diff(np.floor(totals + self._random.random()), prepend=0.0) > 0
         set_plan(self._tables, self._board, np.flatnonzero(drawn | self._tables.kept))
         self._begin()
 
@@ -84,13 +81,12 @@ class Searcher:
     def advance(self, allowance: Allowance, leader: Found) -> int:
         tables, board, walk = self._tables, self._board, self._walk
         reprice(tables, board)
-        made, enough = 0, self.work + _SLICE_WORK
-        while made < allowance.iterations and self.work < enough:
+        made = work = 0
+        while made < allowance.iterations and work < _SLICE_WORK:
             failures = _FAILURES * (int(board.tally[OPEN]) + 5)
-            moves = run_walks(tables, board, walk, allowance.iterations - made, enough - self.work, failures)
+            moves = run_walks(tables, board, walk, allowance.iterations - made, _SLICE_WORK - work, failures)
             made += moves
             if walk.counters[FAILURES] >= failures:
                 self._move_on(leader)
-            self.work += int(board.tally[WORK]) + 500 * moves
-        self.moves += made
+            work += int(board.tally[WORK]) + _MOVE_WORK * moves
         return made

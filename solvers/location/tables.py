@@ -63,8 +63,8 @@ def build_tables(problem: Problem, threads: int, watch: Watch) -> Tables:
     return Tables(costs, offers, opening, penalty, np.array(problem.kept, np.bool_), problem.count or 0)
 
 
-def only_sites(tables: Tables, sites: Integers, threads: int) -> Tables:
+def only_sites(tables: Tables, sites: Integers, threads: int, watch: Watch) -> Tables:
     """The same customers with fewer sites, which are numbered afresh."""
     costs = tables.costs[sites]
-    offers = _rank_offers(costs, threads, Watch())[0]
+    offers = _rank_offers(costs, threads, watch)[0]
     return Tables(costs, offers, tables.opening[sites], tables.penalty, tables.kept[sites], tables.wanted)

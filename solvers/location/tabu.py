@@ -10,6 +10,7 @@ from .searcher import Searcher
 from .tables import Tables, build_tables
 
 BOUND_SHARE = 0.4  # of a time limit, at most
+SECOND_BOUND_SHARE = 0.3  # of the rest, where the first bound was on the demand served and not on cost
 _STALL_MOVES = 3000  # for each open site
 _STALL_WORK = 1_500_000_000  # table entries; it ends a stall sooner where moves are slow
 
@@ -50,9 +51,6 @@ def solve_tabu(problem: Problem, settings: Settings, watch: Watch) -> Outcome[Pl
     tables = build_tables(problem, settings.threads, watch)
     core = greedy_core(problem, tables, settings, watch)
     core.tighten(clock, BOUND_SHARE)
-    limit = clock.limit
-    if limit and core.best.rank[0]:
-        clock.limit = 0.85 * limit  # a plan that leaves demand unserved needs a bound of its own
-    found, moves = search_core(core, settings, watch, clock)
-    clock.limit = limit
+    share = 1 - SECOND_BOUND_SHARE * core.is_penalised
+    found, moves = search_core(core, settings, watch, Clock(None if clock.limit is None else share * clock.left))
     return checked_outcome(problem, core.sites[found.solution], core.cost_bound(tables, found, clock), clock, moves)
