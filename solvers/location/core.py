@@ -42,6 +42,11 @@ class Core:
         self.is_penalised = penalties > 0  # the relaxation's prices are then on the scale of penalties, not of costs
 
     @property
+    def plan(self) -> Plan:
+        """The best plan, in the problem's own numbering."""
+        return self.sites[self.best.solution]
+
+    @property
     def bound(self) -> float:
         """On penalties and cost together."""
         return float(np.ceil(self.relaxation.value)) if self._whole else self.relaxation.value
@@ -55,7 +60,7 @@ class Core:
 
     def _report(self, clock: Clock) -> None:
         fraction = min(1.0, clock.seconds / clock.limit) if clock.limit else 0.0
-        self._watch.report(Progress(fraction, clock.seconds, self.best.objective, self.sites[self.best.solution]))
+        self._watch.report(Progress(fraction, clock.seconds, self.best.objective, self.plan))
 
     def _polish(self, may_go_on: Callable[[], bool]) -> None:
         """Improve the best plan at first, and later a rounding of the relaxation."""
@@ -66,7 +71,11 @@ class Core:
             searcher.advance(Allowance(20 * len(self.best.solution) + 100, np.inf), self.best)
             if searcher.warmed_up:
                 break
-        self.best = min(self.best, searcher.best(), key=lambda found: found.rank)
+        self.offer(searcher.best())
+
+    def offer(self, found: Found) -> None:
+        """Keep a plan if it is the best. The first that serves everyone starts the relaxation afresh."""
+        self.best = min(self.best, found, key=lambda found: found.rank)
         if self.is_penalised and self.best.rank[0] == 0:
             prices = new_board(self.tables, self.best.solution).nearest_cost
             self.relaxation, self.is_penalised = Relaxation(self.tables, prices), False
@@ -97,15 +106,15 @@ class Core:
                 with suppress(CancelledError):
                     self._narrow()
 
-    def cost_bound(self, tables: Tables, found: Found, clock: Clock) -> float:
-        """A bound on the cost of the plans that serve as much as `found`. `tables` hold all of the sites."""
-        penalties, cost = found.rank
-        if not self.is_penalised or self.proves(found):
+    def cost_bound(self, tables: Tables, clock: Clock) -> float:
+        """A bound on the cost of the plans that serve as much as the best. `tables` hold all of the sites."""
+        penalties, cost = self.best.rank
+        if not self.is_penalised or self.proves(self.best):
             return self.bound - penalties
-        weights, trips = self._problem.weights, trip_costs(self._problem, self.sites[found.solution])
+        weights, trips = self._problem.weights, trip_costs(self._problem, self.plan)
         served = np.isfinite(trips)
         # The full penalties drown the costs. Any smaller ones in proportion to weight give a true bound too.
-        penalty = weights * _SOFT_PENALTY * (trips / weights)[served].max(initial=0.0) if penalties else tables.penalty
+        penalty = weights * _SOFT_PENALTY * (trips / weights)[served].max(initial=0.0)
         forgone = float(penalty[~served].sum())
         relaxation = Relaxation(tables._replace(penalty=penalty), trips)
         while _unfinished(relaxation) and clock.left > 0 and not self._watch.stop.is_set():

@@ -78,8 +78,8 @@ def solve_exact(problem: Problem, settings: Settings, watch: Watch) -> Outcome[P
     tables = build_tables(problem, settings.threads, watch)
     core = greedy_core(problem, tables, settings, watch)
     core.tighten(clock, BOUND_SHARE)
-    core.best, _ = search_core(core, replace(settings, iterations=_START_MOVES), watch, clock)
-    plan, bound = core.sites[core.best.solution], core.cost_bound(tables, core.best, clock)
+    search_core(core, replace(settings, iterations=_START_MOVES), watch, clock)
+    plan, bound = core.plan, core.cost_bound(tables, clock)
     if bound >= evaluate(problem, plan).cost * (1 - 1e-12) and core.proves(core.best):
         return checked_outcome(problem, plan, np.inf, clock)
     if watch.stop.is_set() or clock.left == 0:

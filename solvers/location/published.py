@@ -118,4 +118,4 @@ def solve_published(problem: Problem, settings: Settings, watch: Watch) -> Outco
     found, iterations = run_rounds(flippers, settings, watch, search_clock, Stall(_STALL))
     core = Core(problem, tables, found.solution, settings, watch)
     core.tighten(clock, 0.0 if core.is_penalised else 1.0, polish=False)
-    return checked_outcome(problem, found.solution, core.cost_bound(tables, core.best, clock), clock, iterations)
+    return checked_outcome(problem, found.solution, core.cost_bound(tables, clock), clock, iterations)

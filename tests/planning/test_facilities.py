@@ -22,7 +22,7 @@ KILOMETRE_A_MINUTE = {"speed": 60, "length_field": "metres", "repair": "none"}
 
 def road(*ends):
     """Segments of 1 km along the X axis, each given by where it starts, in km."""
-    return line_layer([[(1000 * end, 0), (1000 * end + 1000, 0)] for end in ends], metres=1000.0)
+    return line_layer([[(1000 * end, 0), (1000 * end + 1000, 0)] for end in ends]).assign(metres=1000.0)
 
 
 def at(*kilometres, **columns):
@@ -40,7 +40,9 @@ def places(result):
 @pytest.mark.parametrize("seed", range(12))
 def test_the_plan_is_the_best_that_networkx_and_brute_force_find(seed):
     random, town = np.random.default_rng(seed), grid_town(4)
-    town = town.assign(metres=random.integers(1, 9, len(town)) * 500.0, way=random.choice(["B", "B", "FT", "TF"], len(town)))
+    town = town.assign(
+        metres=random.integers(1, 9, len(town)) * 500.0, way=random.choice(["B", "B", "FT", "TF"], len(town))
+    )
     graph = nx.DiGraph()
     for line, metres, way in zip(town.geometry, town["metres"], town["way"]):
         ends = [tuple(end) for end in shapely.get_coordinates(line) - ORIGIN]
@@ -86,8 +88,12 @@ def test_opening_costs_decide_the_number(method):
 
 def test_one_ways_make_the_two_directions_differ_but_not_on_foot():
     corners = [(0, 0), (1000, 0), (1000, 1000), (0, 1000), (0, 0)]
-    ring = line_layer(list(itertools.pairwise(corners)), metres=1000.0, way="FT")
-    options = {"demand": at(0), "candidates": point_layer([corners[1], corners[3]], name=["ahead", "behind"]), "sites": 1}
+    ring = line_layer(list(itertools.pairwise(corners))).assign(metres=1000.0, way="FT")
+    options = {
+        "demand": at(0),
+        "candidates": point_layer([corners[1], corners[3]], name=["ahead", "behind"]),
+        "sites": 1,
+    }
     for direction, name in (("to", "ahead"), ("from", "behind")):
         result = plan(ring, oneway_field="way", direction=direction, **options)
         assert (result["sites"]["place"].tolist(), result.objective) == ([name], 1)
