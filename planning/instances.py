@@ -30,4 +30,7 @@ def solve_instance(file_format: str, file: str | Path, given: Options, monitor: 
     if not outcome.feasible:
         monitor.warn(tr("The solution is not feasible."))
     figures = {**search_figures(outcome, options["seed"]), "solution": outcome.solution}
+    if sizes := figures.get("reduction"):
+        summary.append(tr("Before the reductions: {nodes:,} nodes and {edges:,} edges.", **sizes["before"]))
+        summary.append(tr("After the reductions: {nodes:,} nodes and {edges:,} edges.", **sizes["after"]))
     return Result(tool.name, figures, summary, [], warnings=monitor.warnings, parameters=options)

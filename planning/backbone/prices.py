@@ -79,7 +79,7 @@ def street_prices(network: Network, options: Options, monitor: Monitor) -> Price
         count, names = int(unpriced.sum()), ", ".join(f"“{name}”" for name in pd.unique(classes[unpriced])[:12])
         if usual is None and options["cost_table"] is not None:
             raise InputError(
-                "{file} has no cost for these street classes: {names}. Add them, or give a cost per metre for the rest.",
+                "{file} has no cost for these street classes: {names}. Add them, or give a general cost per metre.",
                 file=source_name(options["cost_table"]),
                 names=names,
             )

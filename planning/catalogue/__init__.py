@@ -3,6 +3,7 @@
 The command line, the Python API and QGIS are all built from it, so it needs only the standard library.
 """
 
+from .backbone import BACKBONE
 from .buses import BUSES
 from .facilities import FACILITIES
 from .parameters import Tool
@@ -11,6 +12,7 @@ from .streets import STREETS
 
 _ALL = [
     POLICE,
+    BACKBONE,
     FACILITIES,
     BUSES,
     STREETS,

@@ -20,6 +20,7 @@ class Reason(IntEnum):
     NO_COORDINATES = 2
     BAD_COORDINATES = 3
     DUPLICATE = 4
+    CUT_OFF = 5
 
 
 def reason_labels(limit: float) -> dict[Reason, str]:
@@ -28,6 +29,7 @@ def reason_labels(limit: float) -> dict[Reason, str]:
         Reason.NO_COORDINATES: tr("without readable coordinates"),
         Reason.BAD_COORDINATES: tr("with impossible coordinates"),
         Reason.DUPLICATE: tr("with a repeated id"),
+        Reason.CUT_OFF: tr("on streets that are cut off from the rest"),
     }
 
 

@@ -34,7 +34,7 @@ def _shapes_by_dimension(network: Network, source: Any) -> list[Any]:
     return [shapes[shapely.get_dimensions(shapes) == dimension] for dimension in range(3)]
 
 
-def _segments_along(network: Network, lines: Any) -> Flags:
+def _segments_along(network: Network, lines: Any, enough: float) -> Flags:
     """Walks the lines in short steps. Each step that runs the way of its nearest street counts for that street."""
     xy, line = shapely.get_coordinates(shapely.segmentize(lines, _PROBE_METRES), return_index=True)
     starts, steps = xy[:-1][line[1:] == line[:-1]], np.diff(xy, axis=0)[line[1:] == line[:-1]]
@@ -43,7 +43,7 @@ def _segments_along(network: Network, lines: Any) -> Flags:
     aligned = (near.line >= 0) & (near.line == far.line)
     aligned &= np.hypot(*(far.xy - near.xy).T) >= _LEAST_ALIGNMENT * size / 2
     followed = np.bincount(near.line[aligned], size[aligned], len(network.lines))
-    return (followed > 0) & (followed >= np.minimum(shapely.length(network.lines) / 2, 2 * ALONG_METRES))
+    return (followed > 0) & (followed >= np.minimum(shapely.length(network.lines) / 2, enough))
 
 
 def _warn_if_none(chosen: Flags, source: Any, monitor: Monitor) -> Flags:
@@ -55,10 +55,11 @@ def _warn_if_none(chosen: Flags, source: Any, monitor: Monitor) -> Flags:
     return chosen
 
 
-def selected_segments(network: Network, source: Any, monitor: Monitor) -> Flags:
+def selected_segments(network: Network, source: Any, monitor: Monitor, *, mostly: bool = False) -> Flags:
     """The segments that enter a polygon, that a line runs along, or that are nearest to a point. None selects none.
 
-    A street that only touches a polygon, or that a line only crosses, is not selected.
+    A street that only touches a polygon, or that a line only crosses, is not selected. With `mostly`, lines must
+    run along half of a segment, however long it is.
     """
     chosen = np.zeros(len(network.lines), np.bool_)
     if source is None:
@@ -66,7 +67,7 @@ def selected_segments(network: Network, source: Any, monitor: Monitor) -> Flags:
     points, lines, areas = _shapes_by_dimension(network, source)
     chosen[shapely.STRtree(network.lines).query(shapely.buffer(areas, -_TOUCH_METRES), "intersects")[1]] = True
     if len(lines):
-        chosen |= _segments_along(network, lines)
+        chosen |= _segments_along(network, lines, np.inf if mostly else 2 * ALONG_METRES)
     if len(points):
         nearest = LineFinder(network.lines).nearest(shapely.get_coordinates(points), ALONG_METRES).line
         chosen[nearest[nearest >= 0]] = True

@@ -76,6 +76,7 @@ def search_figures(outcome: Outcome[Any], seed: int) -> dict[str, Any]:
         "seed": seed,
         "seconds": round(outcome.seconds, 3),
         "iterations": int(outcome.iterations),
+        **getattr(outcome, "figures", {}),  # a solver's own
     }
 
 

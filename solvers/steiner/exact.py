@@ -11,6 +11,7 @@ from .instance import Instance
 from .trees import span
 
 MOST_FLOWS = 250_000
+_TOLERANCE = 1e-6  # of HiGHS, by which its bound may be too high
 
 
 def _model(instance: Instance) -> Model:
@@ -49,4 +50,5 @@ def solve_flows(instance: Instance, clock: Clock, watch: Watch, seed: int) -> tu
     if solved.values is None:
         return None, 0.0
     paid = instance.graph.edges[solved.values[: 2 * size.edges] > 0.5]
-    return span(instance, instance.nodes_of(paid)).edges, solved.bound or 0.0
+    tree = span(instance, instance.nodes_of(paid))
+    return tree.edges, tree.cost if solved.optimal else (solved.bound or 0.0) * (1 - _TOLERANCE)

@@ -38,6 +38,10 @@ def islands(nodes: int, tail: Integers, head: Integers) -> Integers:
     return csgraph.connected_components(links, directed=False)[1]
 
 
+def terminals_joined(problem: Problem) -> bool:
+    return len(np.unique(islands(problem.nodes, problem.tail, problem.head)[problem.terminals])) <= 1
+
+
 def evaluate(problem: Problem, edges: Integers) -> Score:
     tail, head = problem.tail[edges], problem.head[edges]
     held = np.unique(np.concatenate([tail, head, problem.terminals]))

@@ -6,7 +6,6 @@ import numpy as np
 
 from ..arrays import Flags, Floats, Integers
 from ..compiling import kernel
-from ..errors import InputError
 from ..paths import Graph
 from .bottleneck import kruskal
 from .descent import Halt
@@ -59,7 +58,7 @@ class Reduction:
         self._terminal[problem.terminals] = True
         island = islands(problem.nodes, *self._ends)
         if len(np.unique(island[problem.terminals])) > 1:
-            raise InputError("No path joins all the terminals. Add the missing edges, or take out some terminals.")
+            raise ValueError("no path joins all the terminals")
         # Free edges are as good as taken; `restore` drops those that lead nowhere.
         near = np.isin(island[problem.tail], island[problem.terminals[:1]])
         self._fixed, self._pairs = [np.flatnonzero(near & (problem.cost == 0))], [np.empty((0, 2), np.int64)]
@@ -116,7 +115,7 @@ class Reduction:
         tail, head, cost, terminal, graph, _ = self.instance
         _keep_apart(graph, marked)
         first, degree = graph.offsets[:-1][marked], np.diff(graph.offsets)[marked]
-        arcs = np.concatenate([first[degree > pair[1], None] + pair for pair in ((0, 1), (0, 2), (1, 2))])
+        arcs: Integers = np.concatenate([first[degree > pair[1], None] + pair for pair in ((0, 1), (0, 2), (1, 2))])
         self._pairs.append(self._origin[graph.edges[arcs]])
         self._origin = np.concatenate([self._origin, self._origins + np.arange(len(arcs))])
         self._origins += len(arcs)

@@ -29,6 +29,10 @@ class SteinerOutcome(Outcome[Integers]):
     before: Size
     after: Size  # the reductions
 
+    @property
+    def figures(self) -> dict[str, object]:
+        return {"reduction": {"before": self.before._asdict(), "after": self.after._asdict()}}
+
 
 class _Run:
     """Keeps the best tree in the problem's own edges, since a reduction may take out that very tree."""
@@ -48,7 +52,7 @@ class _Run:
         return self.watch.stop.is_set() or (limit is not None and self.clock.seconds >= share * limit)
 
     def proven(self, cost: float) -> bool:
-        return cost <= self.bound * (1 + 100 * ROUNDING)
+        return cost <= self.bound * (1 if self.whole_costs else 1 + 100 * ROUNDING)
 
     def raise_bound(self, reduced_bound: float) -> None:
         bound = self.reduction.fixed_cost + reduced_bound
@@ -157,7 +161,7 @@ def _exact(run: _Run) -> None:
         tree, bound = solve_flows(run.reduction.instance, run.clock, run.watch, run.settings.seed)
         if tree is not None:
             run.offer(tree, 1.0)
-            run.raise_bound(min(bound, run.reduction.instance.price(tree)))
+            run.raise_bound(bound)
 
 
 def solve(problem: Problem, settings: Settings, watch: Watch, method: str = "tabu") -> SteinerOutcome:
