@@ -25,7 +25,7 @@ overrideFlag=true
 userLocale={locale}
 [PythonPlugins]
 processing=true
-tabuleiro={linked}
+{linked}
 """
 
 
@@ -39,7 +39,7 @@ def run_desktop(script, folder, *, locale="en_US", linked=True, timeout=180, env
     """Run the generator `steps(report, folder)` of a script; see desktop_driver.py. Returns its report."""
     profile = folder / "profiles" / "default"
     (profile / "QGIS").mkdir(parents=True, exist_ok=True)
-    (profile / "QGIS" / "QGIS3.ini").write_text(_SETTINGS.format(locale=locale, linked=str(linked).lower()))
+    (profile / "QGIS" / "QGIS3.ini").write_text(_SETTINGS.format(locale=locale, linked="tabuleiro=true" * linked))
     (profile / "python" / "plugins").mkdir(parents=True, exist_ok=True)
     if linked:
         (profile / "python" / "plugins" / "tabuleiro").symlink_to(ROOT)
