@@ -88,7 +88,8 @@ def _renderer(style: Style, shape: str) -> Element:
 def _labeling(field: str) -> Element:
     labeling = Element("labeling", type="simple")
     settings = SubElement(labeling, "settings")
-    text = SubElement(settings, "text-style", fieldName=field, fontSize="9", textColor="34,34,34,255", textOpacity="1")
+    font = {"fontSize": "9", "fontWeight": "75", "textColor": "34,34,34,255", "textOpacity": "1"}
+    text = SubElement(settings, "text-style", font, fieldName=field)
     SubElement(text, "text-buffer", bufferDraw="1", bufferSize="0.8", bufferColor="255,255,255,255")
     SubElement(settings, "placement", placement="0", dist="2.5", distUnits="MM")
     SubElement(settings, "rendering", drawLabels="1")

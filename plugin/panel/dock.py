@@ -17,7 +17,7 @@ from ..engine_link import EngineError
 from ..result_layers import with_labels
 from ..setup import SetupWidget, diagnostics, engine_ready
 from .folders import choose_results_folder, results_folder
-from .look import STYLE_SHEET, Text, column, icon_button, row
+from .look import STEP_BAR, Text, column, icon_button, row
 from .progress_page import ProgressPage
 from .question_page import QuestionPage
 from .rescoring import movable_units, scoring_options
@@ -43,9 +43,7 @@ class Panel(QgsDockWidget):
         for page in (self.streets, self.question, self.progress, self.result):
             self.pages.addWidget(page)
         head = row(self.steps, self._menu_button(), spacing=0)
-        body = column(head, self.banner, self.pages, spacing=0)
-        body.setStyleSheet(STYLE_SHEET)
-        self.setWidget(body)
+        self.setWidget(column(head, self.banner, self.pages, spacing=0))
 
         self.streets.finished.connect(lambda: self.go_to(QUESTION))
         self.streets.form["streets"].source_changed.connect(self.question.forget_streets)
@@ -71,7 +69,7 @@ class Panel(QgsDockWidget):
 
     def _step_bar(self) -> QTabBar:
         bar = QTabBar()
-        bar.setObjectName("steps")
+        bar.setStyleSheet(STEP_BAR)
         bar.setDrawBase(False)
         bar.setUsesScrollButtons(False)
         for number, name in enumerate([tr("Streets"), tr("Question"), tr("Result")], 1):
@@ -81,6 +79,7 @@ class Panel(QgsDockWidget):
 
     def _menu_button(self) -> QToolButton:
         self.menu = QMenu(self)
+        self.menu.addAction(tr("Reset the question's inputs"), self.question.reset)
         self.menu.addAction(tr("Choose the folder for results…"), self._choose_folder)
         self.menu.addAction(tr("Copy diagnostics"), self._copy_diagnostics)
         opener = icon_button("/mActionOptions.svg", tr("Options"), lambda: None)

@@ -67,11 +67,14 @@ class FleetInput(Input):
         for signal in (line.name.textChanged, line.units.valueChanged, line.speed.valueChanged, line.motor.toggled):
             signal.connect(self.changed)
         self.adder.setEnabled(len(self.rows) < MOST_TYPES)
-        self.calm_wheel()
+        self.calm_wheel(line.units, line.speed)
 
     def _add_own_type(self) -> None:
         self._add("", 1, 15.0, True)
         self.rows[-1].name.setFocus()
+
+    def names(self) -> list[str]:
+        return [cells[0] for cells in self.state() if cells[0]]
 
     def value(self) -> list[list[Any]] | None:
         """A type with no units and no name is a row that the user has given up."""

@@ -8,9 +8,11 @@ from pathlib import Path
 from qgis.core import QgsApplication, QgsProject
 
 from ...planning.catalogue.language import tr
+from ...planning.catalogue.options import SAMPLE
 from ..engine_link import EngineError
 
 _ENTRY = ("tabuleiro", "results_folder")
+_IN_SAMPLE = "sample:"
 
 
 def results_folder() -> Path:
@@ -28,6 +30,21 @@ def results_folder() -> Path:
 
 def choose_results_folder(path: str) -> None:
     QgsProject.instance().writeEntry(*_ENTRY, path)
+
+
+def stored_path(source: str) -> str:
+    """A file as a project remembers it, so that it is found again when the project or the plugin moves."""
+    path, bar, layer = source.partition("|")
+    if Path(path).parent == SAMPLE:
+        return _IN_SAMPLE + Path(path).name + bar + layer
+    return path and QgsProject.instance().writePath(path) + bar + layer
+
+
+def found_path(stored: str) -> str:
+    path, bar, layer = stored.partition("|")
+    if path.startswith(_IN_SAMPLE):
+        return str(SAMPLE / path.removeprefix(_IN_SAMPLE)) + bar + layer
+    return QgsProject.instance().readPath(path) + bar + layer
 
 
 def unused_path(wanted: Path) -> Path:

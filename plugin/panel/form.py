@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -87,6 +86,7 @@ class Form(QWidget):
         parameters = [replace(item, advanced=False) if item.name in main else item for item in parameters]
         self.entries = {parameter.name: Entry(parameter, canvas) for parameter in parameters}
         self._withheld: set[str] = set()
+        self._filling = False
         self.folds: dict[Section, Fold] = {}
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -97,6 +97,10 @@ class Form(QWidget):
             entry.input.changed.connect(self._refresh)
             if isinstance(entry.input, LayerInput):
                 entry.input.source_changed.connect(self._offer_fields)
+        fleets = [entry.input for entry in self.entries.values() if isinstance(entry.input, FleetInput)]
+        for name in self.entries:
+            if fleets and f"{name}_type_field" in self.entries:
+                self[name].unit_types = fleets[0].names
         self.set_values({})
 
     def _fold_for(self, parameter: Parameter) -> Fold:
@@ -134,10 +138,12 @@ class Form(QWidget):
         return parent not in self.entries or (self.is_asked(parent) and self[parent].value() is not None)
 
     def _refresh(self) -> None:
+        if self._filling:
+            return
         for name, entry in self.entries.items():
             entry.setHidden(not self.is_asked(name))
         for fold in self.folds.values():
-            fold.setHidden(all(entry.isHidden() for entry in fold.findChildren(Entry)))
+            fold.setHidden(all(entry.isHidden() for entry in self.entries.values() if entry.parent() is fold.body))
         self.changed.emit()
 
     def values(self) -> dict[str, Any]:
@@ -145,23 +151,28 @@ class Form(QWidget):
         asked = {name: self[name].value() for name in self.entries if self.is_asked(name)}
         return {name: value for name, value in asked.items() if value is not None}
 
-    def _layers_first(self) -> list[str]:
-        """A layer resets its fields."""
-        return sorted(self.entries, key=lambda name: not isinstance(self[name], LayerInput))
+    def _fill(self, fill_one: Callable[[str], None]) -> None:
+        """Layers come first, since a layer resets its fields."""
+        self._filling = True
+        for name in sorted(self.entries, key=lambda name: not isinstance(self[name], LayerInput)):
+            fill_one(name)
+        self._filling = False
+        self._refresh()
 
     def set_values(self, values: Mapping[str, Any]) -> None:
-        for name in self._layers_first():
-            self[name].set_value(values.get(name))
-        self._refresh()
+        self._fill(lambda name: self[name].set_value(values.get(name)))
 
     def state(self) -> dict[str, Any]:
         return {name: self[name].state() for name in self.entries}
 
     def restore(self, state: Mapping[str, Any]) -> None:
-        for name in self._layers_first():
-            with suppress(TypeError, ValueError, AttributeError):  # a damaged setting keeps its default
+        def restore_one(name: str) -> None:
+            try:
                 self[name].restore(state.get(name))
-        self._refresh()
+            except (TypeError, ValueError, AttributeError):  # a damaged setting
+                self[name].set_value(None)
+
+        self._fill(restore_one)
 
     def check(self) -> bool:
         """Put each problem beside its input, and bring the first into view."""
@@ -187,8 +198,9 @@ class Form(QWidget):
         return True
 
     def stop_picking(self) -> None:
-        for picker in self.findChildren(LayerInput):
-            picker.stop_picking()
+        for entry in self.entries.values():
+            if isinstance(entry.input, LayerInput):
+                entry.input.stop_picking()
 
 
 def _scroll_to(widget: QWidget) -> None:

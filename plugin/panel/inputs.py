@@ -4,16 +4,21 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsProject, QgsVectorLayer
+from qgis.core import QgsVectorLayer
 from qgis.gui import QgsDoubleSpinBox, QgsFieldComboBox, QgsFileWidget
 from qgis.PyQt.QtCore import QEvent, QObject, Qt, pyqtSignal
-from qgis.PyQt.QtWidgets import QAbstractSpinBox, QCheckBox, QComboBox, QLineEdit, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLineEdit, QVBoxLayout, QWidget
 
 from ...planning.catalogue.language import tr
 from ...planning.catalogue.parameters import Kind, Parameter
-from .look import row, shrinkable
+from .folders import found_path, stored_path
+from .look import shrinkable
 
 _LARGEST = 1e12
+
+
+def placeholder(parameter: Parameter) -> str:
+    return "" if parameter.required else tr("Optional")
 
 
 class Input(QWidget):
@@ -32,11 +37,10 @@ class Input(QWidget):
             layout.addWidget(widget)
         widgets[0].setAccessibleName(tr(parameter.label))
         self.setFocusProxy(widgets[0])
-        self.calm_wheel()
 
-    def calm_wheel(self) -> None:
+    def calm_wheel(self, *widgets: QWidget) -> None:
         """Scrolling the form must not change the values that pass under the pointer."""
-        for widget in self.findChildren((QComboBox, QAbstractSpinBox)):
+        for widget in widgets:
             widget.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
             widget.installEventFilter(self)
 
@@ -88,6 +92,7 @@ class NumberInput(Input):
             self.box.setShowClearButton(True)
             self.box.setClearValue(self.box.minimum(), tr("Not set"))
         super().__init__(parameter, self.box)
+        self.calm_wheel(self.box)
         self.box.valueChanged.connect(self.changed)
 
     def value(self) -> float | None:
@@ -107,6 +112,7 @@ class ChoiceInput(Input):
         for value, label in parameter.choices:
             self.box.addItem(tr(label), value)
         super().__init__(parameter, self.box)
+        self.calm_wheel(self.box)
         self.box.currentIndexChanged.connect(self.changed)
 
     def value(self) -> str | None:
@@ -120,6 +126,7 @@ class ChoiceInput(Input):
 class TextInput(Input):
     def __init__(self, parameter: Parameter) -> None:
         self.line = QLineEdit()
+        self.line.setPlaceholderText(placeholder(parameter))
         super().__init__(parameter, self.line)
         self.line.textChanged.connect(self.changed)
 
@@ -149,6 +156,7 @@ class FileInput(Input):
     def __init__(self, parameter: Parameter) -> None:
         self.picker = QgsFileWidget()
         self.picker.setDialogTitle(tr(parameter.label))
+        self.picker.lineEdit().setPlaceholderText(placeholder(parameter))
         if parameter.kind is Kind.OUTPUT:
             self.picker.setStorageMode(QgsFileWidget.StorageMode.SaveFile)
             self.picker.setFilter(f"*{parameter.suffix}")
@@ -162,10 +170,10 @@ class FileInput(Input):
         self.picker.setFilePath(value or "")
 
     def state(self) -> str | None:
-        return self.value() and QgsProject.instance().writePath(self.value())
+        return stored_path(self.picker.filePath()) or None
 
     def restore(self, state: Any) -> None:
-        self.set_value(state and QgsProject.instance().readPath(state))
+        self.set_value(state and found_path(state))
 
 
 class FieldInput(Input):
@@ -176,8 +184,9 @@ class FieldInput(Input):
         self.box.setAllowEmptyFieldName(True)
         self.box.setEditable(True)
         self.box.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
-        super().__init__(parameter, row(self.box))
-        self.setFocusProxy(self.box)
+        self.box.lineEdit().setPlaceholderText(placeholder(parameter))
+        super().__init__(parameter, self.box)
+        self.calm_wheel(self.box)
         self.box.currentTextChanged.connect(self.changed)
 
     def set_layer(self, layer: QgsVectorLayer | None) -> None:

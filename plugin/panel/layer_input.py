@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import reduce
 from operator import or_
 from pathlib import Path
@@ -10,12 +11,14 @@ from typing import Any
 from qgis.core import QgsMapLayerProxyModel, QgsProject, QgsVectorLayer
 from qgis.gui import QgsMapCanvas, QgsMapLayerComboBox
 from qgis.PyQt.QtCore import pyqtSignal, pyqtSlot
-from qgis.PyQt.QtWidgets import QCheckBox, QFileDialog
+from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QFileDialog
 
+from ...planning.catalogue.fleet import type_label
 from ...planning.catalogue.language import tr
 from ...planning.catalogue.parameters import Parameter
 from ..engine_link import EngineError
 from ..exporting import LayerChoice
+from .folders import found_path, stored_path
 from .inputs import Input
 from .look import Text, icon_button, row, shrinkable, tooltip
 from .point_picking import PointPicker, holds_clicks, new_point_layer
@@ -51,14 +54,20 @@ class LayerInput(Input):
         self._picker: PointPicker | None = None
         self.box = shrinkable(QgsMapLayerComboBox())
         self.box.setFilters(QgsMapLayerProxyModel.Filters(reduce(or_, map(_FILTERS.get, parameter.geometry))))
-        self.box.setAllowEmptyLayer(True)
+        self.box.setAllowEmptyLayer(True, tr("No layer"))
         self.box.setCurrentIndex(0)
         self.pick = icon_button("/mActionCapturePoint.svg", tr("Click points on the map"), self._toggle_picking)
         self.pick.setCheckable(True)
         browse = icon_button("/mActionFileOpen.svg", tr("Choose a file"), self._browse)
-        self.selected_only, self._hint = QCheckBox(), Text("", "hint")
-        super().__init__(parameter, row(self.box, self.pick, browse, spacing=1), self.selected_only, self._hint)
+        self.selected_only, self._hint, self.unit_type = QCheckBox(), Text("", "hint"), QComboBox()
+        self.unit_types: Callable[[], list[str]] = list  # for points that are units, the types to choose from
+        super().__init__(
+            parameter, row(self.box, self.pick, browse, spacing=1), self.selected_only, self._hint, self.unit_type
+        )
         self.setFocusProxy(self.box)
+        self.calm_wheel(self.box)
+        self.unit_type.hide()
+        self.unit_type.activated.connect(self._aim)
         self.pick.setVisible("point" in parameter.geometry)
         self.selected_only.hide()
         self.box.currentIndexChanged.connect(self._follow)
@@ -108,7 +117,9 @@ class LayerInput(Input):
             return
         if not holds_clicks(self.box.currentLayer()):
             try:
-                self.set_value(new_point_layer(self.parameter.name, tr(self.parameter.label)))
+                self.set_value(
+                    new_point_layer(self.parameter.name, tr(self.parameter.label), typed=bool(self.unit_types()))
+                )
             except EngineError as error:
                 self.pick.setChecked(False)
                 self._hint.say(str(error))
@@ -116,13 +127,22 @@ class LayerInput(Input):
         if self._picker is None:
             self._picker = PointPicker(self._canvas)
             self._picker.deactivated.connect(self._end_picking)
-        self._picker.layer_id = self.box.currentLayer().id()
+        self.unit_type.clear()
+        for name in self.unit_types():
+            self.unit_type.addItem(type_label(name), name)
+        self.unit_type.setVisible(self.unit_type.count() > 0)
+        self._aim()
         self._canvas.setMapTool(self._picker)
         self.pick.setChecked(True)
         self._hint.say(tr("Click the map to add a point, or click a point to remove it. Right-click to end."))
 
+    def _aim(self) -> None:
+        if self._picker is not None:
+            self._picker.layer_id, self._picker.unit_type = self._source, self.unit_type.currentData()
+
     @pyqtSlot()
     def _end_picking(self) -> None:
+        self.unit_type.hide()
         self.pick.setChecked(False)
         self._hint.say("")
 
@@ -151,7 +171,8 @@ class LayerInput(Input):
         if isinstance(value, str):
             self.box.setCurrentIndex(0)
             self._file = value
-            self.box.setAdditionalItems([Path(value.partition("|")[0]).name])
+            path, _, layer = value.partition("|layername=")
+            self.box.setAdditionalItems([f"{layer} ({Path(path).name})" if layer else Path(path).name])
             self.box.setCurrentIndex(self.box.count() - 1)
         else:
             self.box.setLayer(value)
@@ -160,14 +181,12 @@ class LayerInput(Input):
 
     def state(self) -> dict[str, Any] | None:
         if self._is_file():
-            path, bar, rest = self._file.partition("|")
-            return {"file": QgsProject.instance().writePath(path) + bar + rest}
+            return {"file": stored_path(self._file)}
         layer = self._layer
         return None if layer is None else {"layer": layer.id(), "selected": self.selected_only.isChecked()}
 
     def restore(self, state: Any) -> None:
         project, state = QgsProject.instance(), state or {}
-        path, bar, rest = state.get("file", "").partition("|")
-        self.set_value(project.readPath(path) + bar + rest if path else project.mapLayer(state.get("layer", "")))
+        self.set_value(found_path(state["file"]) if "file" in state else project.mapLayer(state.get("layer", "")))
         self.selected_only.setChecked(self._layer is not None and bool(state.get("selected")))
         self._count_selection()

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from html import escape
+from itertools import zip_longest
 
 from qgis.core import QgsApplication
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import QSize, Qt
 from qgis.PyQt.QtGui import QFont
 from qgis.PyQt.QtWidgets import (
     QComboBox,
@@ -23,18 +24,17 @@ from qgis.PyQt.QtWidgets import (
 
 ACCENT = "#0072b2"
 
-_NOTICE = "background: rgba({0}, 15%); border-left: 3px solid rgb({0}); padding: 5px;"
-STYLE_SHEET = f"""
-QLabel[role="error"] {{ {_NOTICE.format("213, 43, 0")} }}
-QLabel[role="warning"] {{ {_NOTICE.format("230, 159, 0")} }}
-QLabel[role="good"] {{ {_NOTICE.format("0, 158, 115")} }}
-QPushButton[role="primary"] {{
-    background: {ACCENT}; color: white; font-weight: bold; border: none; border-radius: 4px; padding: 8px 12px;
-}}
-QPushButton[role="primary"]:hover, QPushButton[role="primary"]:focus {{ background: #005f95; }}
-QPushButton[role="primary"]:disabled {{ background: rgba(128, 128, 128, 45%); }}
-QTabBar#steps::tab {{ padding: 7px 4px; border: none; border-bottom: 3px solid rgba(128, 128, 128, 30%); }}
-QTabBar#steps::tab:selected {{ border-bottom-color: {ACCENT}; background: rgba(0, 114, 178, 12%); }}
+_NOTICE = "QLabel {{ background: rgba({0}, 15%); border-left: 3px solid rgb({0}); padding: 5px; }}"
+_NOTICE_COLORS = {"error": "213, 43, 0", "warning": "230, 159, 0", "good": "0, 158, 115"}
+_FONTS = {"headline": (1.2, True), "heading": (1.0, True), "hint": (0.9, False)}
+_PRIMARY = f"""
+QPushButton {{ background: {ACCENT}; color: white; font-weight: bold; border-radius: 4px; padding: 8px 12px; }}
+QPushButton:hover, QPushButton:focus {{ background: #005f95; }}
+QPushButton:disabled {{ background: rgba(128, 128, 128, 45%); }}
+"""
+STEP_BAR = f"""
+QTabBar::tab {{ padding: 7px 4px; border: none; border-bottom: 3px solid rgba(128, 128, 128, 30%); }}
+QTabBar::tab:selected {{ border-bottom-color: {ACCENT}; background: rgba(0, 114, 178, 12%); }}
 """
 
 
@@ -46,23 +46,41 @@ class Text(QLabel):
         self.setTextFormat(Qt.TextFormat.PlainText)
         self.setWordWrap(True)
         self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.setProperty("role", role)
+        self._style = _NOTICE.format(_NOTICE_COLORS[role]) if role in _NOTICE_COLORS else ""
         self.setMinimumWidth(60)  # or a long path would widen the panel
-        font = QFont(self.font())
-        if role in ("headline", "hint"):
-            font.setPointSizeF(font.pointSizeF() * (1.2 if role == "headline" else 0.9))
-        font.setBold(role in ("headline", "heading"))
-        self.setFont(font)
+        if role in _FONTS:
+            font, (scale, bold) = QFont(self.font()), _FONTS[role]
+            font.setPointSizeF(scale * font.pointSizeF())
+            font.setBold(bold)
+            self.setFont(font)
         if role == "hint":
             red, green, blue, _ = self.palette().windowText().color().getRgb()
-            self.setStyleSheet(f"color: rgba({red}, {green}, {blue}, 70%);")
-        self.setText(text)
-        if not text:
-            self.hide()
+            self._style = f"QLabel {{ color: rgba({red}, {green}, {blue}, 70%); }}"
+        self.say(text)
 
     def say(self, text: str) -> None:
+        if text and self._style != self.styleSheet():  # styling is slow, and most notices are never shown
+            self.setStyleSheet(self._style)
         self.setText(text)
-        self.setVisible(bool(text))
+        if not text or self.parent() is not None:
+            self.setVisible(bool(text))
+
+
+class Paragraphs(QWidget):
+    def __init__(self, role: str = "") -> None:
+        super().__init__()
+        self._role, self._texts = role, list[Text]()
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(5)
+
+    def say(self, paragraphs: Sequence[str]) -> None:
+        while len(self._texts) < len(paragraphs):
+            self._texts.append(Text("", self._role))
+            self.layout().addWidget(self._texts[-1])
+        for label, text in zip_longest(self._texts, paragraphs):
+            label.say(text or "")
+        self.setVisible(bool(paragraphs))
 
 
 def tooltip(text: str) -> str:
@@ -72,7 +90,8 @@ def tooltip(text: str) -> str:
 
 def button(text: str, act: Callable[[], object], *, primary: bool = False) -> QPushButton:
     widget = QPushButton(text)
-    widget.setProperty("role", "primary" if primary else "")
+    if primary:
+        widget.setStyleSheet(_PRIMARY)
     widget.clicked.connect(lambda: act())
     return widget
 
@@ -151,6 +170,7 @@ class Fold(QWidget):
         self.heading.setText(title)
         self.heading.setCheckable(True)
         self.heading.setStyleSheet("QToolButton { border: none; padding: 2px 0; }")
+        self.heading.setIconSize(QSize(12, 12))
         self.heading.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.heading.toggled.connect(self._show)
         layout = QVBoxLayout(self)

@@ -31,12 +31,12 @@ def holds_clicks(layer: QgsVectorLayer | None) -> bool:
     return layer is not None and layer.isValid() and bool(layer.customProperty(_CLICKED))
 
 
-def new_point_layer(name: str, title: str) -> QgsVectorLayer:
+def new_point_layer(name: str, title: str, *, typed: bool) -> QgsVectorLayer:
     project = QgsProject.instance()
     path = str(new_folder(name) / f"{name}.gpkg")
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName, options.layerName = "GPKG", name
-    empty = QgsVectorLayer("Point?crs=EPSG:4326&field=name:string", name, "memory")
+    empty = QgsVectorLayer("Point?crs=EPSG:4326&field=name:string" + "&field=type:string" * typed, name, "memory")
     failure, detail, *_ = QgsVectorFileWriter.writeAsVectorFormatV3(empty, path, project.transformContext(), options)
     if failure:
         raise EngineError(tr("A layer for the points could not be made: {detail}", detail=detail))
@@ -54,6 +54,7 @@ class PointPicker(QgsMapTool):
     def __init__(self, canvas: QgsMapCanvas) -> None:
         super().__init__(canvas)
         self.layer_id = ""
+        self.unit_type: str | None = None
         self.setCursor(Qt.CursorShape.CrossCursor)
 
     def canvasReleaseEvent(self, event: QgsMapMouseEvent) -> None:
@@ -72,6 +73,8 @@ class PointPicker(QgsMapTool):
             if (field := layer.fields().indexOf("name")) >= 0:
                 taken = {str(name) for name in layer.uniqueValues(field)}
                 point[field] = next(str(number) for number in range(1, len(taken) + 2) if str(number) not in taken)
+            if "type" in layer.fields().names():
+                point["type"] = self.unit_type
             store.addFeatures([point])
         layer.updateExtents()
         layer.triggerRepaint()

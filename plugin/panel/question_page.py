@@ -64,10 +64,13 @@ class QuestionPage(Page):
             if isinstance(self._saved.get(key), dict):
                 form.offer_fields("streets", self._streets)
                 form.restore(self._saved[key])
-            elif self._source == SAMPLE:
-                form.set_values(demo_options(self.tool))
+            else:
+                self.reset()
             form.changed.connect(self.error.hide)
         return self._forms[key]
+
+    def reset(self) -> None:
+        self.form.set_values(demo_options(self.tool) if self._source == SAMPLE else {})
 
     def choose(self, name: str) -> None:
         self.tools.setCurrentIndex(self.tools.findData(name))

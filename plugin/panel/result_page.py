@@ -14,7 +14,7 @@ from ...planning.catalogue.language import tr
 from ..result_layers import Run, find_runs, show_only
 from .convergence import ConvergencePlot
 from .export_button import ExportButton, report_of
-from .look import Page, Text, button, column, icon_button, row, shrinkable
+from .look import Page, Paragraphs, Text, button, column, icon_button, row, shrinkable
 from .map_view import areas_of, bring_into_view
 from .rescoring import movable_units, start_moving
 
@@ -37,7 +37,7 @@ class ResultPage(Page):
         zoom = icon_button("/mActionZoomToLayer.svg", tr("Zoom to this result"), self._zoom)
         folder = icon_button("/mIconFolder.svg", tr("Open this result's folder"), self._open_folder)
         self._chooser = row(self.runs, zoom, folder, spacing=1)
-        self.headline, self.summary, self.warnings = Text("", "headline"), Text(), Text("", "warning")
+        self.headline, self.summary, self.warnings = Text("", "headline"), Paragraphs(), Paragraphs("warning")
         self.plot = ConvergencePlot()
         self.add(self._chooser, self.headline, self.summary, self.warnings, self.plot, self.plot.caption)
 
@@ -88,9 +88,9 @@ class ResultPage(Page):
         nothing = [tr("No results yet"), tr("Each run's answer appears here, and as a group of layers on the map.")]
         first, *rest = record.get("summary", nothing) or [""]
         self.headline.say(first)
-        self.summary.say("\n\n".join(rest))
+        self.summary.say(rest)
         missing = [tr("The result's file is missing. Run the tool again.")] if run and not run.geopackage() else []
-        self.warnings.say("\n\n".join([*missing, *record.get("warnings", ())]))
+        self.warnings.say([*missing, *record.get("warnings", ())])
         self.plot.set_points(record.get("history", ()))
         self._chooser.setVisible(run is not None)
         self._sharing.setVisible(run is not None)

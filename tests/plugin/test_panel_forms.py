@@ -78,13 +78,15 @@ def test_a_one_way_field_is_suggested_and_a_removed_layer_is_not_swapped_for_ano
 def test_clicks_on_the_map_add_and_remove_points(panel, qgis_canvas):
     qgis_canvas.setDestinationCrs(QgsCoordinateReferenceSystem("EPSG:31983"))
     qgis_canvas.setExtent(QgsRectangle(500_000, 7_800_000, 502_000, 7_802_000))
-    form = Form([SITES], qgis_canvas)
+    fleet, types = Parameter("units", Kind.FLEET, "", ""), Parameter("sites_type_field", Kind.FIELD, "", "")
+    form = Form([fleet, SITES, types], qgis_canvas)
     form["sites"].pick.click()
+    QTest.keyClick(form["sites"].unit_type, Qt.Key.Key_Down)
     for place in (QPoint(10, 10), QPoint(50, 20), QPoint(80, 25), QPoint(51, 20)):
         QTest.mouseClick(qgis_canvas.viewport(), Qt.MouseButton.LeftButton, pos=place)
     QTest.mouseClick(qgis_canvas.viewport(), Qt.MouseButton.RightButton)
     points = list(form.values()["sites"].layer.getFeatures())
-    assert [point["name"] for point in points] == ["1", "3"]
+    assert [(point["name"], point["type"]) for point in points] == [("1", "motorcycle"), ("3", "motorcycle")]
     assert points[0].geometry().asPoint().y() == pytest.approx(-19.88, abs=0.05)
     assert not form["sites"].pick.isChecked()
 
