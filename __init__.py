@@ -22,7 +22,9 @@ def __getattr__(name: str) -> object:
 
     if name in _SHARED:
         return getattr(import_module(_SHARED[name], __name__), name)
-    if not name.startswith("_") and name in (tools := import_module(".planning.catalogue", __name__).TOOLS):
+    # QGIS asks for qCleanupResources while it unloads the plugin, when an import would leave stale modules behind.
+    could_be_tool = name.islower() and not name.startswith("_")
+    if could_be_tool and name in (tools := import_module(".planning.catalogue", __name__).TOOLS):
         return import_module(".planning.api", __name__).tool_function(tools[name])
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 

@@ -43,7 +43,7 @@ def start_up(report):
     startPlugin("tabuleiro")
     start = time.perf_counter()
     plugins["tabuleiro"].action.trigger()
-    report["panel"] = time.perf_counter() - start
+    report["start_with_panel"] = report["start"] + time.perf_counter() - start
 
 
 def steps(report, folder):

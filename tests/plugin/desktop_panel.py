@@ -3,13 +3,14 @@
 Other scripts reuse the steps through `runpy.run_path`. Each step saves a screenshot.
 """
 
+import sys
 import time
 
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QMetaObject, QPoint, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QFileDialog
-from qgis.utils import iface, plugins
+from qgis.utils import iface, loadPlugin, plugins, startPlugin, unloadPlugin
 
 
 def panel():
@@ -59,6 +60,7 @@ def click_to_a_plan(report, folder):
 
 def stop_a_second_run(report, folder):
     click(panel().result.back)
+    panel().question.form["iterations"].set_value(None)
     panel().question.form["time_limit"].set_value(600)
     panel().question.form["seed"].set_value(1)
     click(panel().question.run)
@@ -104,6 +106,35 @@ def reopen_the_project(report, folder):
     report["reopened"]["time_limit"] = panel().question.form["time_limit"].value()
 
 
+def _start_a_long_run():
+    panel().go_to(1)
+    click(panel().question.run)
+    yield lambda: panel().running.preview.bands
+    engine = sys.modules["tabuleiro.plugin.engine_link"].running_engines()[0]
+    return engine.process, panel().running.job.folder
+
+
+def unload_mid_run(report, folder):
+    """As when the plugin is updated."""
+    process, results = yield from _start_a_long_run()
+    unloadPlugin("tabuleiro")
+    yield 0.3
+    report["unloaded"] = {
+        "process": process.poll() is None,
+        "folder": results.exists(),
+        "modules": [name for name in sys.modules if name.startswith("tabuleiro")],
+    }
+    loadPlugin("tabuleiro")
+    startPlugin("tabuleiro")
+    yield from wait_for_panel()
+    report["unloaded"]["results"] = panel().result.runs.count()
+
+
+def leave_a_run_going(report, folder):
+    process, results = yield from _start_a_long_run()
+    report["left"] = {"pid": process.pid, "folder": str(results)}
+
+
 def steps(report, folder):
-    for step in (click_to_a_plan, stop_a_second_run, export, reopen_the_project):
+    for step in (click_to_a_plan, stop_a_second_run, export, reopen_the_project, unload_mid_run, leave_a_run_going):
         yield from step(report, folder)

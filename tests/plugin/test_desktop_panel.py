@@ -7,8 +7,11 @@ def test_a_planner_clicks_to_a_plan_stops_another_exports_and_reopens(tmp_path):
     report = run_desktop(Path(__file__).with_name("desktop_panel.py"), tmp_path)
     plan, stopped, reopened = report["plan"], report["stopped"], report["reopened"]
     assert (plan["group"], stopped["group"]) == ("Place police units", "Place police units 2")
-    assert plan["layers"]["units"] == stopped["layers"]["units"] == [50, True]
+    assert plan["layers"]["units"] == stopped["layers"]["units"] == [70, True]
     assert "within 4 minutes" in stopped["headline"]
     assert {"place_police_units_2_csv/units.csv", "place_police_units_2.gpkg"} < set(report["exported"])
     assert (reopened["headline"], reopened["layers"]) == (stopped["headline"], stopped["layers"])
     assert (reopened["results"], reopened["time_limit"]) == (2, 600)
+    assert report["unloaded"] == {"process": False, "folder": False, "modules": [], "results": 2}
+    assert not Path(f"/proc/{report['left']['pid']}").exists()
+    assert not Path(report["left"]["folder"]).exists()
