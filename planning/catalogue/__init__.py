@@ -6,6 +6,7 @@ The command line, the Python API and QGIS are all built from it, so it needs onl
 from .backbone import BACKBONE
 from .buses import BUSES
 from .facilities import FACILITIES
+from .freight import FREIGHT
 from .parameters import Tool
 from .police import POLICE
 from .streets import STREETS
@@ -16,5 +17,6 @@ _ALL = [
     FACILITIES,
     BUSES,
     STREETS,
+    FREIGHT,
 ]
 TOOLS: dict[str, Tool] = {tool.name: tool for tool in _ALL}

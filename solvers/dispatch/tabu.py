@@ -78,7 +78,7 @@ def _is_promising(dispatch: Dispatch, board: Board, service: int) -> bool:
             if board.flow[other, destination] > 0:
                 saving = dispatch.rates[other, destination] - dispatch.rates[service, destination]
                 gain += board.flow[other, destination] * max(0.0, saving)
-    return gain > _PROMISE * dispatch.fixed[service]
+    return gain >= _PROMISE * dispatch.fixed[service]
 
 
 @step

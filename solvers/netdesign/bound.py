@@ -1,6 +1,6 @@
 """Lower bounds. Relaxing flow conservation leaves a knapsack on each arc; the volume algorithm tunes the prices."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from .network import Arcs, least_totals
 from .problem import Plan, Problem, evaluate
 
 _MOST_PAIRS = 16_000_000
-_EFFORT = 2_500_000_000  # pairs looked at, in all
+_EFFORT = 1_000_000_000  # pairs looked at, in all
 _MOST_STEPS = 2500
 
 
@@ -48,7 +48,9 @@ class _Knapsack(NamedTuple):
 
 
 @step
-def _fill(arcs: Arcs, arc: int, choices: Choices, volume: Floats, sack: _Knapsack, size: int) -> tuple[float, float, int]:
+def _fill(
+    arcs: Arcs, arc: int, choices: Choices, volume: Floats, sack: _Knapsack, size: int
+) -> tuple[float, float, int]:
     """Add vehicles, each filled with the most rewarding loads left, while they pay. Returns value, vehicles, loads."""
     value, vehicles, taken, used = 0.0, 0.0, 0, 0.0
     capacity, fixed = arcs.capacity[arc], arcs.fixed[arc]
@@ -77,18 +79,19 @@ def _relax(
     """The arcs' share of the bound at these prices. Takes their flows out of each row's `excess`."""
     total = 0.0
     for arc in range(len(arcs.tail)):
-        wanted, most, unit = 0, 0.0, arcs.unit[arc]
+        wanted, most, unit = np.uint64(0), 0.0, arcs.unit[arc]
         for pair in range(np.uint64(choices.offsets[arc]), np.uint64(choices.offsets[arc + 1])):
             reduced = unit + price[choices.enters[pair]] - price[choices.leaves[pair]]
-            if reduced < 0:
-                sack.amounts[wanted], sack.taken[wanted] = reduced, pair
-                wanted, most = wanted + 1, most - reduced * volume[choices.leaves[pair]]
+            sack.amounts[wanted], sack.taken[wanted] = reduced, pair  # kept only if it pays: cheaper than a branch
+            wanted += np.uint64(reduced < 0)
+            most -= min(reduced, 0.0) * volume[choices.leaves[pair]]
         vehicles[arc] = 0.0
         if most <= arcs.fixed[arc]:
             continue
-        for index in range(wanted):
+        size: Any = np.int64(wanted)
+        for index in range(size):
             heap_push(sack.keys, sack.pairs, index, sack.amounts[index], sack.taken[index])
-        value, vehicles[arc], taken = _fill(arcs, arc, choices, volume, sack, wanted)
+        value, vehicles[arc], taken = _fill(arcs, arc, choices, volume, sack, size)
         total += value
         for index in range(taken):
             excess[choices.leaves[sack.taken[index]]] -= sack.amounts[index]
@@ -109,7 +112,8 @@ def lagrangian_bound(problem: Problem, known: Found, watch: Watch, clock: Clock)
     room = 4 * len(problem.sources) + 8
     sack = _Knapsack(np.empty(room), np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room))
     direction, usage, vehicles = supply.copy(), np.zeros(len(arcs.tail)), np.zeros(len(arcs.tail))
-    steps = min(_MOST_STEPS, _EFFORT // (len(choices.leaves) + 10 * len(price)))
+    effort = _EFFORT * (1 if clock.limit is None else 3)
+    steps = min(_MOST_STEPS, effort // (len(choices.leaves) + 10 * len(price)))
     boldness, failures = 0.1, 0
     for count in range(steps):
         scaled = direction / volume

@@ -19,7 +19,7 @@ MOST_FLOWS = 500_000
 
 
 def whole_model(problem: Problem, choices: Choices, undelivered: float = 0.0) -> Model:
-    """The variables are each arc's vehicles, each pair's share of its shipment, and each shipment's share left behind."""
+    """The variables are each arc's vehicles, each pair's share of its shipment, and the shares left behind."""
     arcs, volume = problem.arcs, problem.shipments.volume
     count, pairs, rows = len(arcs.tail), len(choices.leaves), len(choices.supply)
     arc, pair = np.repeat(np.arange(count), np.diff(choices.offsets)), np.arange(pairs)

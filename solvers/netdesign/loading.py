@@ -1,6 +1,6 @@
 """A plan in the form that the search changes: parts on arcs, with loads and costs kept up to date."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,6 +10,9 @@ from .network import Arcs
 from .problem import TOLERANCE, Plan, Problem
 
 COST, SHORT = 0, 1  # places in `totals`
+# Typed, since numba would compile a step again for each plain number that it is called with.
+ON: Any = np.int64(1)
+OFF: Any = np.int64(-1)
 
 
 class Fleet(NamedTuple):
@@ -25,9 +28,9 @@ class Fleet(NamedTuple):
 
 
 class Parts(NamedTuple):
-    """A table whose first `count[0]` rows are in use. A part with no arcs is not delivered."""
+    """A table whose first `rows[0]` rows are in use. A part with no arcs is not delivered."""
 
-    count: Integers
+    rows: Integers
     shipment: Integers
     amount: Floats
     unit: Floats  # the cost of a unit along its arcs
@@ -51,7 +54,7 @@ def refit(arcs: Arcs, fleet: Fleet, arc: int) -> None:
 
 @step
 def carry(arcs: Arcs, fleet: Fleet, parts: Parts, part: int, sign: int) -> None:
-    """Put a part on its arcs (+1) or take it off (-1)."""
+    """Put a part on its arcs (ON) or take it off (OFF)."""
     amount = sign * parts.amount[part]
     fleet.totals[COST] += amount * parts.unit[part]
     if parts.size[part] == 0:
@@ -66,8 +69,8 @@ def carry(arcs: Arcs, fleet: Fleet, parts: Parts, part: int, sign: int) -> None:
 @inlined
 def delete_part(parts: Parts, part: int) -> None:
     """The last part takes its row."""
-    last = parts.count[0] - 1
-    parts.count[0] = last
+    last = parts.rows[0] - 1
+    parts.rows[0] = last
     parts.shipment[part], parts.amount[part] = parts.shipment[last], parts.amount[last]
     parts.unit[part], parts.size[part] = parts.unit[last], parts.size[last]
     for position in range(parts.size[last]):
@@ -76,8 +79,8 @@ def delete_part(parts: Parts, part: int) -> None:
 
 @kernel
 def _carry_all(arcs: Arcs, fleet: Fleet, parts: Parts) -> None:
-    for part in range(parts.count[0]):
-        carry(arcs, fleet, parts, part, np.int64(1))  # type: ignore[arg-type]
+    for part in range(parts.rows[0]):
+        carry(arcs, fleet, parts, part, ON)
 
 
 def empty_fleet(arcs: Arcs) -> Fleet:
@@ -96,7 +99,7 @@ def load_plan(problem: Problem, arcs: Arcs, plan: Plan, undelivered: Floats) -> 
     short, given = np.flatnonzero(undelivered), len(plan.amount)
     count = given + len(short)
     parts = empty_parts(2 * count + len(undelivered) + min(len(arcs.tail), 4000) + 64, problem.longest_path)
-    parts.count[0] = count
+    parts.rows[0] = count
     parts.shipment[:count] = np.concatenate([plan.shipment, short])
     parts.amount[:count] = np.concatenate([plan.amount, undelivered[short]])
     part = plan.part_of_step
@@ -109,7 +112,7 @@ def load_plan(problem: Problem, arcs: Arcs, plan: Plan, undelivered: Floats) -> 
 
 
 def read_plan(parts: Parts) -> Plan:
-    rows = np.flatnonzero(parts.size[: parts.count[0]])
+    rows = np.flatnonzero(parts.size[: parts.rows[0]])
     sizes = parts.size[rows]
     offsets = np.concatenate([[0], np.cumsum(sizes)])
     steps = np.arange(offsets[-1]) - np.repeat(offsets[:-1], sizes)

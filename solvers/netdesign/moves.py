@@ -8,7 +8,7 @@ from ..arrays import Flags, Floats, Integers
 from ..chance import RandomState, below, uniform
 from ..compiling import inlined, kernel, step
 from ..paths import Graph, Workspace, explore, forget, new_workspace
-from .loading import COST, SHORT, Fleet, Parts, carry, delete_part, refit
+from .loading import COST, OFF, ON, SHORT, Fleet, Parts, carry, delete_part, refit
 from .network import HOLDING, Arcs, Guide, Shipments
 from .routing import Request, Router, send
 
@@ -76,7 +76,7 @@ def _random_ride(arcs: Arcs, parts: Parts, part: int, chance: RandomState) -> in
 def _pick_part(arcs: Arcs, fleet: Fleet, parts: Parts, chance: RandomState) -> tuple[int, int]:
     """A part and one of its services, favouring services with few riders."""
     while True:
-        part = below(chance, parts.count[0])
+        part = below(chance, parts.rows[0])
         ride = _random_ride(arcs, parts, part, chance)
         if ride == NONE or uniform(chance) * min(fleet.riders[ride], 30) < 2:
             return part, ride
@@ -115,7 +115,7 @@ def _choose(memory: Memory, count: int, shipment: int) -> int:
 
 @step
 def _choose_riders(parts: Parts, memory: Memory, count: int, arc: int, share: float, chance: RandomState) -> int:
-    for part in range(parts.count[0]):
+    for part in range(parts.rows[0]):
         for position in range(parts.size[part]):
             if parts.arcs[part, position] == arc and uniform(chance) < share:
                 count = _choose(memory, count, parts.shipment[part])
@@ -131,7 +131,7 @@ def _find_attracted(
     before = explore(around.back, around.ends[:1], np.inf, around.before)
     after = explore(around.onward, around.ends[1:], np.inf, around.after)
     count = 0
-    for part in range(parts.count[0]):
+    for part in range(parts.rows[0]):
         shipment = parts.shipment[part]
         source = shipments.ready[shipment] * terminals + shipments.origin[shipment]
         margin = parts.unit[part] * (1 - 1e-9) - around.before.distance[source] - arcs.unit[arc]
@@ -192,27 +192,27 @@ def _resend(
 @step
 def _lift(arcs: Arcs, fleet: Fleet, parts: Parts, memory: Memory) -> int:
     lifted = 0
-    for part in range(parts.count[0]):
+    for part in range(parts.rows[0]):
         if memory.chosen[parts.shipment[part]]:
             memory.lifted[lifted] = part
             lifted += 1
-            carry(arcs, fleet, parts, part, np.int64(-1))  # type: ignore[arg-type]
+            carry(arcs, fleet, parts, part, OFF)
     return lifted
 
 
 @step
 def _undo(arcs: Arcs, fleet: Fleet, parts: Parts, lifted: Integers, rows: int) -> None:
-    for part in range(rows, parts.count[0]):
-        carry(arcs, fleet, parts, part, np.int64(-1))  # type: ignore[arg-type]
-    parts.count[0] = rows
+    for part in range(rows, parts.rows[0]):
+        carry(arcs, fleet, parts, part, OFF)
+    parts.rows[0] = rows
     for index in range(len(lifted)):
-        carry(arcs, fleet, parts, np.int64(lifted[index]), np.int64(1))  # type: ignore[arg-type]
+        carry(arcs, fleet, parts, lifted[index], ON)
 
 
 class Move(NamedTuple):
     opened: int  # the arc that gains a vehicle, or NONE
     closed: int  # the arc that loses one, or NONE
-    count: int  # how many shipments of the memory's queue are re-routed
+    queued: int  # how many shipments of the memory's queue are re-routed
 
 
 @step
@@ -240,7 +240,7 @@ def _propose(
         if fleet.vehicles[other] < arcs.limit[other] and (fleet.riders[other] == 0 or uniform(chance) < 0.2):
             opened = other
         if attracted and uniform(chance) < 0.5:
-            ride = _random_ride(arcs, parts, np.int64(memory.lifted[below(chance, attracted)]), chance)  # type: ignore[arg-type]
+            ride = _random_ride(arcs, parts, memory.lifted[below(chance, attracted)], chance)
     if ride != NONE and ride != other and kind > 0.15:
         if kind < 0.9:
             closed = ride
@@ -263,7 +263,7 @@ def _attempt(
     ceiling: float,
 ) -> bool:
     """Make the move if it delivers more, or as much at a cost under the ceiling."""
-    cost, short, rows = fleet.totals[COST], fleet.totals[SHORT], parts.count[0]
+    cost, short, rows = fleet.totals[COST], fleet.totals[SHORT], parts.rows[0]
     if move.closed != NONE:
         fleet.most[move.closed] = fleet.vehicles[move.closed] - 1
     if move.opened != NONE:
@@ -271,7 +271,7 @@ def _attempt(
         refit(arcs, fleet, move.opened)
     lifted = _lift(arcs, fleet, parts, memory)
     budget = np.inf if fleet.totals[SHORT] < short else ceiling
-    sent = _resend(arcs, guide, shipments, fleet, parts, router, memory.queue[: move.count], budget)
+    sent = _resend(arcs, guide, shipments, fleet, parts, router, memory.queue[: move.queued], budget)
     if move.closed != NONE:
         fleet.most[move.closed] = arcs.limit[move.closed]
     if move.opened != NONE:
@@ -285,7 +285,7 @@ def _attempt(
     else:
         _undo(arcs, fleet, parts, memory.lifted[:lifted], rows)
         fleet.totals[COST], fleet.totals[SHORT] = cost, short
-    for index in range(move.count):
+    for index in range(move.queued):
         memory.chosen[memory.queue[index]] = False
     return accepted
 
@@ -313,7 +313,7 @@ def make_moves(
     while done < iterations and router.effort[0] < effort:
         done += 1
         memory.iteration[0] += 1
-        router.effort[0] += 2 * parts.count[0] + len(arcs.tail)
+        router.effort[0] += 2 * parts.rows[0] + len(arcs.tail)
         move = _propose(arcs, guide, shipments, fleet, parts, around, memory, router.chance)
         now, cost = memory.iteration[0], fleet.totals[COST]
         ceiling = cost - temperature * np.log(uniform(router.chance))

@@ -56,9 +56,8 @@ def _sorted_arcs(nodes: int, tail: Integers, head: Integers, *columns: Floats) -
     order = np.argsort(tail, kind="stable")
     offsets = np.searchsorted(tail[order], np.arange(nodes + 1))
     unit, capacity, fixed, limit, service = (column[order].astype(np.float64) for column in columns)
-    ends = (array.astype(np.int32) for array in (offsets, tail[order], head[order]))
-    offsets, tail, head = ends
-    return Arcs(offsets, tail, head, unit, capacity, fixed, limit, service.astype(np.int32))
+    tail, head = tail[order].astype(np.int32), head[order].astype(np.int32)
+    return Arcs(offsets.astype(np.int32), tail, head, unit, capacity, fixed, limit, service.astype(np.int32))
 
 
 def expand(terminals: int, periods: int, services: Services, holding: float, volume: float) -> Arcs:

@@ -31,7 +31,9 @@ def _path_model(problem: Problem, paths: list[Part], fewest: Floats, most: Float
     limits = len(used) + len(pairs)
     return Model(
         np.concatenate([rates * volume[plan.shipment], arcs.fixed[used]]) / (typical_rate(problem) * volume.mean()),
-        sparse.block_array([[shares, None], [filling[used], -vehicles[used]], [riding, -vehicles[pairs // len(volume)]]]),
+        sparse.block_array(
+            [[shares, None], [filling[used], -vehicles[used]], [riding, -vehicles[pairs // len(volume)]]]
+        ),
         np.concatenate([np.ones(len(volume)), np.full(limits, -np.inf)]),
         np.concatenate([np.ones(len(volume)), np.zeros(limits)]),
         np.concatenate([np.zeros(count), fewest[used]]),

@@ -54,7 +54,10 @@ def update_period(horizon: Horizon, period: int, rates: Floats, holding: float, 
             now[terminal, goal] = potential[period + 1, terminal, goal] + holding
     for service in range(len(horizon.tail)):
         if horizon.arc[period, service] >= 0:
-            here, there = now[horizon.tail[service]], potential[period + horizon.duration[service], horizon.head[service]]
+            here, there = (
+                now[horizon.tail[service]],
+                potential[period + horizon.duration[service], horizon.head[service]],
+            )
             for goal in range(goals):
                 here[goal] = min(here[goal], rates[service] + there[goal])
     for goal in range(goals):

@@ -136,7 +136,7 @@ def evaluate(problem: Problem, plan: Plan) -> Score:
     _require(arrives <= shipments.due[plan.shipment], "a part arrives late")
 
     left = shipments.volume - np.bincount(plan.shipment, plan.amount, len(shipments.volume))
-    rounding = 100 * TOLERANCE * shipments.volume
+    rounding = TOLERANCE * shipments.volume
     _require(left >= -rounding, "more is delivered than was shipped")
     load = np.bincount(plan.arcs, plan.amount[part], len(arcs.tail)).astype(np.float64)
     vehicles = np.maximum(load > 0, np.ceil(load / arcs.capacity - TOLERANCE))
@@ -151,7 +151,7 @@ def ranked(problem: Problem, plan: Plan) -> Found:
     """Plans rank first by the share of volume that they leave undelivered, and then by cost."""
     score = evaluate(problem, plan)
     short = score.undelivered.sum() / max(problem.shipments.volume.sum(), 1e-300)
-    return Found((float(np.ceil(short * 1e9 - 1e-3)), float(f"{score.cost:.12g}")), score.cost, plan)
+    return Found((float(max(short > 0, np.ceil(short * 1e9 - 1e-3))), float(f"{score.cost:.12g}")), score.cost, plan)
 
 
 def better(*candidates: Found) -> Found:

@@ -127,7 +127,9 @@ class Dispatchers:
                 return None
             here = self._waiting.pop((period, terminal), [])
             delivered += [part for part in here if destination[part.shipment] == terminal]
-            if onward := [part for part in here if destination[part.shipment] != terminal and period < due[part.shipment]]:
+            if onward := [
+                part for part in here if destination[part.shipment] != terminal and period < due[part.shipment]
+            ]:
                 self._dispatch(period, terminal, onward)
         if self._static:
             delivered = [_without_loops(self._problem, part) for part in delivered]
@@ -144,7 +146,9 @@ class Dispatchers:
         self._toll += weight * (0.3 * full * (arcs.unit + self._share) - self._toll)
 
 
-def run_passes(dispatchers: Dispatchers, problem: Problem, passes: int, watch: Watch, clock: Clock) -> tuple[Found | None, int]:
+def run_passes(
+    dispatchers: Dispatchers, problem: Problem, passes: int, watch: Watch, clock: Clock
+) -> tuple[Found | None, int]:
     """The best plan of the forward passes, and their number. What a pass strands is sent again by cheapest paths."""
     best, done, before = None, 0, None
     try:

@@ -9,11 +9,11 @@ from ..chance import RandomState, random_state, uniform
 from ..compiling import inlined, kernel, step
 from ..paths import heap_pop, heap_push
 from ..search import Watch
-from .loading import COST, Fleet, Parts, carry, empty_fleet, empty_parts, load_plan, read_plan
+from .loading import COST, ON, Fleet, Parts, carry, empty_fleet, empty_parts, load_plan, read_plan
 from .network import Arcs, Guide, Shipments
 from .problem import Plan, Problem, evaluate
 
-_SLIVER = 1e-7  # the least share of a shipment that is worth a path
+_SLIVER = 1e-9  # the least share of a shipment that is worth a path
 _BATCH_ARCS = 20_000_000  # looked at between two checks for a stop
 
 
@@ -94,9 +94,9 @@ def _search(arcs: Arcs, guide: Guide, shipments: Shipments, fleet: Fleet, router
                 touched += 1
             cost[head], router.via[head] = total, arc
             if terminal == destination:
-                arrival, budget = np.int64(head), total  # type: ignore[assignment]
+                arrival, budget = int(arcs.head[arc]), total
             else:
-                size = heap_push(keys, nodes, size, estimate, np.int64(head))  # type: ignore[arg-type]
+                size = heap_push(keys, nodes, size, estimate, arcs.head[arc])
     for index in range(touched):
         cost[router.touched[index]] = np.inf
     return arrival
@@ -105,7 +105,7 @@ def _search(arcs: Arcs, guide: Guide, shipments: Shipments, fleet: Fleet, router
 @step
 def _trace(arcs: Arcs, fleet: Fleet, router: Router, request: Request, arrival: int, parts: Parts) -> None:
     """Write the path, and as much as it can take, in the first free row. With no arrival, write a shortfall."""
-    part, size, amount, unit, node = parts.count[0], 0, request.amount, 0.0, arrival
+    part, size, amount, unit, node = parts.rows[0], 0, request.amount, 0.0, arrival
     while node >= 0 and router.via[node] >= 0:
         arc = router.via[node]
         parts.arcs[part, size] = arc
@@ -125,7 +125,7 @@ def send(
     shipment, left, ceiling = request.shipment, request.amount, fleet.totals[COST] + request.budget
     sliver = _SLIVER * shipments.volume[shipment]
     while left > sliver:
-        if parts.count[0] == len(parts.amount):
+        if parts.rows[0] == len(parts.amount):
             return False
         least = max(sliver, min(request.least, left))
         piece = Request(shipment, left, least, ceiling - fleet.totals[COST])
@@ -135,12 +135,12 @@ def send(
             arrival = _search(arcs, guide, shipments, fleet, router, piece)
         if arrival < 0 and ceiling < np.inf:
             return False
-        part = parts.count[0]
+        part = parts.rows[0]
         _trace(arcs, fleet, router, piece, arrival, parts)
         if arrival >= 0 and uniform(router.chance) < 0.5:
             _keep_full_vehicles(arcs, parts, part)
-        parts.count[0] += 1
-        carry(arcs, fleet, parts, part, np.int64(1))  # type: ignore[arg-type]
+        parts.rows[0] += 1
+        carry(arcs, fleet, parts, part, ON)
         left -= parts.amount[part]
     return True
 
@@ -193,7 +193,7 @@ def _trace_each(
     for shipment in which:
         request = Request(shipment, 1.0, 1.0, np.inf)
         _trace(arcs, fleet, router, request, _search(arcs, guide, shipments, fleet, router, request), parts)
-        parts.count[0] += 1
+        parts.rows[0] += 1
 
 
 def cheapest_paths(problem: Problem, surcharge: Floats, watch: Watch) -> tuple[Floats, Plan]:

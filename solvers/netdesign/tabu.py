@@ -18,10 +18,9 @@ from .published import Dispatchers, run_passes
 from .routing import new_router
 from .start import first_plan, scale_slopes
 
-HOT, COLD = 0.15, 0.01  # temperatures, as shares of a vehicle's fixed cost
+_HOT, _WARM, _COLD = 0.17, 0.09, 0.01  # temperatures, as shares of a vehicle's fixed cost
 _SLICE_EFFORT = 12_000_000
-_CYCLE_PER_SHIPMENT = 100  # iterations of the first cycle
-_LIKELY = 0.005  # the search keeps to arcs that the relaxation uses at least this much
+_LIKELY = 0.005  # in two cycles of three, a static search keeps to arcs that the relaxation uses this much
 _START_PASSES = 8
 _KEPT_PLANS = 12
 
@@ -29,10 +28,12 @@ _KEPT_PLANS = 12
 class _Worker:
     """Each cycle heats the best plan of all threads and cools it again, taking twice as long as the last."""
 
-    def __init__(self, problem: Problem, start: Found, usage: Floats | None, settings: Settings, thread: int, watch: Watch):
+    def __init__(
+        self, problem: Problem, start: Found, usage: Floats | None, settings: Settings, thread: int, watch: Watch
+    ):
         self._problem, self._best, self._usage, self._watch = problem, start, usage, watch
         self._chance = random_state(settings.seed, thread)
-        self._length = first_cycle(problem)
+        self._length = _first_cycle(problem)
         self._growth = 1 if settings.time_limit is None and settings.iterations is None else 2
         self._cycles = self._done = 0
         self._seconds = np.inf  # what was left when the cycle began
@@ -65,14 +66,17 @@ class _Worker:
             found = reflow(self._problem, self._current(), self._watch, clock)
             self._best = better(self._best, leader, found)
             self._plans = sorted([*self._plans, found, leader], key=lambda plan: plan.rank)[:_KEPT_PLANS]
-            self._best = recombine(self._problem, self._best, [plan.solution for plan in self._plans], self._watch, clock)
+            self._best = recombine(
+                self._problem, self._best, [plan.solution for plan in self._plans], self._watch, clock
+            )
 
     def advance(self, allowance: Allowance, leader: Found) -> int:
         if self._done == 0:
             self._begin_cycle(better(leader, self._best), allowance)
         # The last cycle cools faster, to leave time for polishing.
         hurry = 1.1 * (1 - allowance.seconds / self._seconds) if 0 < self._seconds < np.inf else 0.0
-        temperature = self._vehicle_cost * HOT * (COLD / HOT) ** max(self._done / self._length, hurry)
+        hot = _HOT if self._cycles % 2 else _WARM
+        temperature = self._vehicle_cost * hot * (_COLD / hot) ** max(self._done / self._length, hurry)
         problem, most = self._problem, min(self._length - self._done, 1 + self._length // 30)
         state = self._fleet, self._parts, self._router, self._around, self._memory
         done = make_moves(self._arcs, problem.guide, problem.shipments, *state, temperature, most, _SLICE_EFFORT)
@@ -84,8 +88,15 @@ class _Worker:
         return done
 
 
-def first_cycle(problem: Problem) -> int:
-    return _CYCLE_PER_SHIPMENT * max(20, len(problem.sources))
+def _first_cycle(problem: Problem) -> int:
+    """Iterations. A large case gets fewer for each shipment, so that a run with no limit stays short."""
+    shipments = len(problem.sources)
+    return max(10_000, min(100 * shipments, 25_000 + 35 * shipments))
+
+
+def _stall(problem: Problem) -> Stall:
+    cycle = _first_cycle(problem)
+    return Stall(int(3.5 * cycle), 0.002) if cycle <= 50_000 else Stall(int(1.3 * cycle), 0.005)
 
 
 def _share_of(clock: Clock, settings: Settings, share: float) -> Clock:
@@ -113,13 +124,16 @@ def solve_tabu(problem: Problem, settings: Settings, watch: Watch) -> Outcome[Pl
     """An iteration is one move tried."""
     clock = Clock(settings.time_limit)
     start, relaxed = _start(problem, settings, watch, clock)
-    workers = [_Worker(problem, start, relaxed.usage, settings, thread, watch) for thread in range(settings.threads)]
+    usage = relaxed.usage if problem.periods == 1 else None  # over time, it is spread too thinly to be a guide
+    workers = [_Worker(problem, start, usage, settings, thread, watch) for thread in range(settings.threads)]
     best, iterations = run_rounds(
         workers,
         settings,
         watch,
         clock,
-        Stall(int(3.5 * first_cycle(problem)), 0.002),
+        _stall(problem),
         lambda found: not found.rank[0] and found.objective <= relaxed.bound * (1 + 1e-7),
     )
-    return outcome_of(problem, best.solution, final_bound(problem, best.solution, relaxed.bound), clock.seconds, iterations)
+    return outcome_of(
+        problem, best.solution, final_bound(problem, best.solution, relaxed.bound), clock.seconds, iterations
+    )

@@ -1,0 +1,1 @@
+"""The freight tool: services between terminals, and the shipments that share them."""
