@@ -133,7 +133,7 @@ FACILITIES = Tool(
         "demand_weight_field": "population",
         "snap_distance": 5000,
         "sites": 8,
-        "time_limit": 2,
+        "time_limit": 3,
     },
     formats=("uflp", "pmedian"),
     rules=(_check_question,),

@@ -11,6 +11,7 @@ from .trips import Catchments
 
 # The values of the `status` field, the same in every language.
 SERVED, TOO_FEW_SITES, BEYOND_LIMIT, NO_ROUTE = "served", "too_few_sites", "beyond_limit", "no_route"
+NO_WEIGHT = "no_weight"  # out of reach, but the plan had no reason to reach it
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,8 @@ def allocate(case: Case, plan: Plan) -> Allocation:
     in_time, connected = (
         trips.catchments(case.sites.junctions, limited=limited).site[junctions] >= 0 for limited in (True, False)
     )
-    status = np.select([site >= 0, in_time, connected], [SERVED, TOO_FEW_SITES, BEYOND_LIMIT], NO_ROUTE)
+    conditions = [site >= 0, ~connected, ~in_time, case.demand.weight == 0]
+    status = np.select(conditions, [SERVED, NO_ROUTE, BEYOND_LIMIT, NO_WEIGHT], TOO_FEW_SITES)
     minutes = np.where(site >= 0, catchments.minutes[junctions], np.nan)
     return Allocation(plan, catchments, site, minutes, status, case.demand.weight)
 

@@ -11,12 +11,18 @@ from ..catalogue.language import tr
 from ..results import style
 from ..results.result import Layer, with_columns
 from ..results.style import Category, Sizing, Style, Symbol, single
-from .allocation import SERVED, Allocation
+from .allocation import BEYOND_LIMIT, NO_ROUTE, NO_WEIGHT, SERVED, TOO_FEW_SITES, Allocation
 from .case import Case
 from .catchments import catchment_layer, site_numbers
 from .summary import unserved_reasons
 
 _CROWDED = 2000  # demand points; more than this would hide the map, so they are drawn small and their lines hidden
+_UNSERVED = {
+    TOO_FEW_SITES: Symbol(style.RED, 2.6),
+    BEYOND_LIMIT: Symbol(style.RED, 3.4, "triangle"),
+    NO_ROUTE: Symbol(style.RED, 2.4, "square"),
+    NO_WEIGHT: Symbol(style.GREY, 1.4),
+}
 
 
 def _site_columns(case: Case, allocation: Allocation) -> dict[str, Any]:
@@ -97,14 +103,14 @@ def _demand_layer(case: Case, allocation: Allocation) -> Layer:
         "explanation": tr("Explanation"),
         "street_distance": tr("Distance to the street (metres)"),
     }
-    categories = [Category(SERVED, tr("Served"), Symbol("#4a4f55", 0.6, opacity=0.75))] + [
-        Category(status, reason, Symbol(style.RED, 2.2, shape))
-        for (status, reason), shape in zip(reasons.items(), ("circle", "triangle", "square"))
-        if status in allocation.status
+    categories = [Category(SERVED, tr("Served demand"), Symbol("#4a4f55", 0.6 if crowded else 1.0, opacity=0.75))] + [
+        Category(status, reason, _UNSERVED[status]) for status, reason in reasons.items() if status in allocation.status
     ]
+    # Sizes by weight would shrink the unserved points too, and those must stand out.
     sizing = Sizing("demand_weight", float(allocation.weight.max()), 1.2 if crowded else 2.6)
+    look = Style(tuple(categories), "status", None if allocation.unserved_weight else sizing)
     frame = with_columns(case.demand.frame, columns)
-    return Layer("demand", tr("Demand"), frame, Style(tuple(categories), "status", sizing), aliases)
+    return Layer("demand", tr("Demand"), frame, look, aliases)
 
 
 def _line_layer(case: Case, allocation: Allocation, demand: Layer) -> Layer:

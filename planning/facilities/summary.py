@@ -7,7 +7,7 @@ import numpy as np
 
 from ...solvers.location.problem import PROOF_TOLERANCE
 from ..catalogue.language import tr
-from .allocation import BEYOND_LIMIT, NO_ROUTE, TOO_FEW_SITES, Allocation
+from .allocation import BEYOND_LIMIT, NO_ROUTE, NO_WEIGHT, TOO_FEW_SITES, Allocation
 from .case import Case
 
 
@@ -15,7 +15,7 @@ def unserved_reasons(case: Case) -> dict[str, str]:
     reasons = {TOO_FEW_SITES: tr("Too few sites: none of the open ones is in reach")}
     if case.max_minutes:
         reasons[BEYOND_LIMIT] = tr("No candidate within {minutes:g} min", minutes=case.max_minutes)
-    return {**reasons, NO_ROUTE: tr("No route to or from any candidate")}
+    return {**reasons, NO_ROUTE: tr("No route to or from any candidate"), NO_WEIGHT: tr("No weight, and out of reach")}
 
 
 def plan_figures(case: Case, allocation: Allocation) -> dict[str, Any]:

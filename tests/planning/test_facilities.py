@@ -119,10 +119,10 @@ def test_demand_on_another_island_is_shown_with_the_reason():
 
 
 def test_a_longest_trip_comes_before_cost_and_says_who_is_left():
-    streets, demand = road(*range(9)), at(0, 4, 9, weight=[100, 1, 1])
+    streets, demand = road(*range(9)), at(0, 4, 9, 5, weight=[100, 1, 1, 0])
     assert places(plan(streets, demand=demand, sites=1, max_minutes=5)) == [4]
     result = plan(streets, demand=demand, candidates=at(0, 4), sites=1, max_minutes=2)
-    assert result["demand"]["status"].tolist() == ["served", "too_few_sites", "beyond_limit"]
+    assert result["demand"]["status"].tolist() == ["served", "too_few_sites", "beyond_limit", "no_weight"]
 
 
 def test_existing_sites_stay_open_count_among_the_sites_and_keep_their_fields(tmp_path):
