@@ -16,7 +16,7 @@ from scipy.cluster.vq import kmeans2
 SAMPLE = Path(__file__).parents[1] / "resources" / "sample"
 TERMINALS, ROUTES, SPEED = 14, 9, 19.0  # km/h in a straight line
 # Name, capacity, and where it lies as shares of the way across the terminals from the south-west.
-DEPOTS = (("North", 16, 0.85, 0.85), ("Port", 20, 0.15, 0.4), ("East", 20, 0.85, 0.45), ("Valley", 10, 0.9, -0.7))
+DEPOTS = (("North", 16, 0.85, 0.85), ("Port", 20, 0.15, 0.4), ("East", 20, 0.85, 0.45), ("Valley", 10, 1.45, 0.6))
 
 
 def in_degrees(xy: np.ndarray, corners: np.ndarray, crs: object) -> np.ndarray:

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components
 
 from ...solvers.arrays import Flags, Floats, Integers
 from ...solvers.errors import InputError
-from ...solvers.scheduling.problem import MOST_DEPOTS
+from ...solvers.scheduling.problem import MOST_DEPOTS, MOST_TRIPS_TIMES_DEPOTS
 from ...solvers.travel import Streets, Traveller, travel_graph
 from ..catalogue.language import tr
 from ..catalogue.options import Options
@@ -52,14 +52,14 @@ def _drivable(streets: Streets) -> Flags:
     return inside & (piece[streets.tail] == np.bincount(piece[streets.tail], streets.length * inside).argmax())
 
 
-def _capacities(depots: Placed, options: Options, monitor: Monitor) -> Floats:
+def _capacities(depots: Placed, trips: int, options: Options, monitor: Monitor) -> Floats:
     table = depots.table
-    if len(table) > MOST_DEPOTS:
+    if len(table) > (limit := min(MOST_DEPOTS, MOST_TRIPS_TIMES_DEPOTS // trips)):
         raise InputError(
-            "{file} has {count:,} depots, and at most {limit} can be used. Remove some.",
+            "{file} has {count:,} depots, and at most {limit} can be used with this timetable. Remove some.",
             file=table.file,
             count=len(table),
-            limit=MOST_DEPOTS,
+            limit=limit,
         )
     column = table.find(options["depots_capacity_field"], _CAPACITIES)
     if column is None:
@@ -102,7 +102,7 @@ def _place_stops(network: Network, timetable: Timetable, usable: Flags, options:
 def find_places(network: Network, timetable: Timetable, options: Options, monitor: Monitor) -> Places:
     usable = _drivable(network.streets)
     depots = place_points(network, options, "depots", monitor, usable=usable, limit=FARTHEST_DEPOT)
-    capacity = _capacities(depots, options, monitor)
+    capacity = _capacities(depots, len(timetable.trips), options, monitor)
     stops = _place_stops(network, timetable, usable, options, monitor)
     split = split_network(network, stops, depots)
     distance = np.concatenate([stops.distance, depots.distance])

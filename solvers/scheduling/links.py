@@ -99,6 +99,12 @@ def pairs_of(following: Integers) -> tuple[Integers, Integers]:
     return np.arange(len(following)), following
 
 
+def scan_work(prices: Prices) -> int:
+    """What it takes to look through all pairs of trips once."""
+    size, depots = prices.leaving.shape
+    return size * size * (4 + depots) // 6
+
+
 def best_links(problem: Problem, prices: Prices, each: int, blur: float) -> Sliced[tuple[Links, Floats]]:
     """The best few links out of and into each trip, and the least reduced cost out of each.
 
@@ -106,7 +112,7 @@ def best_links(problem: Problem, prices: Prices, each: int, blur: float) -> Slic
     """
     size, shape = problem.size, (2 * problem.size, each)
     lists = _Shortlists(np.full(shape, np.inf), np.full(shape, -1, np.int32), np.full(2 * size, np.inf))
-    least, work = np.empty(size), size * size * (4 + prices.leaving.shape[1]) // 6
+    least, work = np.empty(size), scan_work(prices)
     for rows in np.array_split(np.random.default_rng(0).permutation(size), 1 + work // SLICE):
         _scan(problem.trips, prices, rows, blur, lists, least)
         yield min(work, SLICE)

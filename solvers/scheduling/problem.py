@@ -12,6 +12,7 @@ from ..errors import InputError
 
 MOST_TRIPS = 30_000
 MOST_DEPOTS = 64
+MOST_TRIPS_TIMES_DEPOTS = 400_000
 NONE = -1  # in place of a trip: the depot
 
 

@@ -11,17 +11,17 @@ from ..search import Clock, Found, Settings, Stall, Watch, run_rounds
 from .assignment import assign_depots, chain_trips
 from .balancing import Balancer
 from .exchanges import exchange
-from .links import Links, Prices, best_links, links_from, pairs_of
+from .links import Links, Prices, best_links, links_from, pairs_of, scan_work
 from .problem import NONE, Schedule, blocks_of
 from .relaxation import Relaxation, priced_chains
 from .searcher import Searcher, Solved
-from .slices import Sliced
+from .slices import SLICE, Sliced
 
 _LINKS = 16  # for each trip and direction
 _COOLING = 0.25 * 0.7 ** np.arange(7)  # temperatures, as shares of what a wrong depot costs
 _SETTLED = 0.999  # the mean share of a trip that its leading depot has
 _KEPT = (0.0, 0.5, 0.5, 0.7, 0.85)  # shares of the best blocks that a cycle may hold to their depots
-_STALL = Stall(2500, share=5e-5)
+_STALL_ITERATIONS, _STALL_SHARE = 2500, 2e-5
 
 
 def _wrong_depot_cost(relaxation: Relaxation) -> float:
@@ -41,6 +41,8 @@ class _TabuSearcher(Searcher):
         self._best = self._found(relaxation.schedule)
 
     def _search(self) -> Sliced[None]:
+        links = yield from self._links_at(self._prices, _LINKS // 2, _COOLING[0] * self._unit)
+        yield from self._improve(links, self._best.solution, passes=1)  # for whoever stops early
         for share in _COOLING:
             links = yield from self._refine_prices(share * self._unit, rounds=6)
         yield from self._settle(links, _COOLING[-1] * self._unit, pace=1.0, kept=0.0)
@@ -100,11 +102,11 @@ class _TabuSearcher(Searcher):
             return old
         return (yield from assign_depots(self._problem, chains.following))
 
-    def _improve(self, links: Links, schedule: Schedule) -> Sliced[None]:
+    def _improve(self, links: Links, schedule: Schedule, passes: int = 20) -> Sliced[None]:
         """Alternate tabu search with an exact re-solve of each depot's own trips, while that gains."""
         found = self._found(schedule)
-        while True:
-            self._keep(found)
+        self._keep(found)
+        for _ in range(passes):
             schedule = yield from exchange(self._problem, links, found.solution, self._state, self._noise)
             links = links_from(self._problem, links[:2], pairs_of(schedule.following))
             barred = np.full(self._prices.leaving.shape, self._penalty)
@@ -114,6 +116,7 @@ class _TabuSearcher(Searcher):
             if better.objective >= found.objective - self._noise:
                 return
             found = better
+            self._keep(found)
 
 
 def run_tabu(relaxation: Relaxation, settings: Settings, watch: Watch, clock: Clock) -> tuple[Solved, Prices]:
@@ -123,6 +126,8 @@ def run_tabu(relaxation: Relaxation, settings: Settings, watch: Watch, clock: Cl
     def proven(found: Found) -> bool:
         return found.objective <= max(searcher.bound for searcher in searchers) * (1 + 1e-9)
 
-    found, iterations = run_rounds(searchers, settings, watch, clock, _STALL, proven)
+    # On a large timetable, many iterations go to looking through all pairs of trips.
+    stall = Stall(_STALL_ITERATIONS + 12 * scan_work(relaxation.prices) // SLICE, _STALL_SHARE)
+    found, iterations = run_rounds(searchers, settings, watch, clock, stall, proven)
     surest = max(searchers, key=lambda searcher: searcher.bound)
     return Solved(found.solution, surest.bound, iterations), surest.proof

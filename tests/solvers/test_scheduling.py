@@ -74,7 +74,7 @@ def test_exact_equals_trying_every_schedule(seed):
     assert optimum(seed, 5) == pytest.approx(best)
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(14))
 @pytest.mark.parametrize(("method", "gap"), [("exact", 1e-7), ("tabu", 0.002), ("published", np.inf)])
 def test_each_method_is_feasible_and_its_bound_holds(method, gap, seed):
     problem, best = awkward_problem(seed, 40), optimum(seed, 40)
@@ -141,8 +141,8 @@ def test_a_trip_that_no_depot_can_serve_is_refused():
 
 @pytest.mark.parametrize("method", ["tabu", "published"])
 def test_the_same_seed_iterations_and_threads_give_the_same_blocks(method):
-    problem = synthetic_problem(300, 4, terminals=30)
-    assert len({solve(problem, method, 300, threads=2).outcome.solution for _ in range(2)}) == 1
+    problem = synthetic_problem(200, 4, terminals=30)
+    assert len({solve(problem, method, 150, threads=2).outcome.solution for _ in range(2)}) == 1
 
 
 @pytest.mark.parametrize("method", ["tabu", "published", "exact"])

@@ -1,8 +1,12 @@
 """Synthetic timetables."""
 
+import zipfile
+
 import numpy as np
 import pandas as pd
+import shapely
 
+from support.towns import point_layer
 from tabuleiro.solvers.scheduling.problem import Problem, Trips
 
 
@@ -34,3 +38,39 @@ def synthetic_problem(trips, depots, seed=0, *, terminals=6, bus_cost=1000.0, wa
         np.ascontiguousarray(5 * km[destination, terminals:]),
         np.full(depots, trips) if capacity is None else np.array(capacity),
     )
+
+
+def degrees(points):
+    """Longitudes and latitudes of points given in metres, as for `towns.point_layer`."""
+    return shapely.get_coordinates(point_layer(np.array(points, float)).to_crs(4326).geometry)
+
+
+WEEK = "service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,start_date,end_date\n"
+STOPS = {"A": (0, 0), "B": (1400, 0), "C": (1400, 1400)}
+
+
+def feed_files(timed, stops=STOPS, **files):
+    """A feed from rows of trip, route, service, origin, departure, destination and arrival, as text by file name.
+
+    Each trip calls at C on the way, with no time, and its calls are listed out of order. 2024-01-01 is a Monday.
+    """
+    rows = [row.split() for row in timed]
+    call = "{0},{6},{6},{5},10\n{0},,,C,9\n{0},{4},{4},{3},2\n"
+    calls = "".join(call.format(*row) for row in rows)
+    places = "".join(f"{name},Stop {name},{y},{x}\n" for name, (x, y) in zip(stops, degrees(list(stops.values()))))
+    usual = {
+        "agency": "agency_name,agency_url,agency_timezone\nSynthetic,https://example.org,America/Sao_Paulo\n",
+        "routes": "route_id,route_short_name,route_type\nr1,Um,3\nr2,Dois,704\nrail,Trem,2\n",
+        "calendar": WEEK + "week,1,1,1,1,1,0,0,20240101,20240131\nall,1,1,1,1,1,1,1,20240101,20240131\n",
+        "stops": "stop_id,stop_name,stop_lat,stop_lon\n" + places,
+        "trips": "trip_id,route_id,service_id\n" + "".join(",".join(row[:3]) + "\n" for row in rows),
+        "stop_times": "trip_id,arrival_time,departure_time,stop_id,stop_sequence\n" + calls,
+    }
+    return {f"{name}.txt": text for name, text in (usual | files).items() if text is not None}
+
+
+def write_zip(path, files):
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, text in files.items():
+            archive.writestr(name, text)
+    return path
