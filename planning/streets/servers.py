@@ -6,7 +6,7 @@ import socket
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -77,7 +77,7 @@ class _Call(threading.Thread):
                 "use_cache": False,
                 "cache_only_mode": True,  # stop after the download: the replies are cut into segments as a file is
             }
-            with _borrowed(osmnx.settings, values):
+            with _borrowed(osmnx.settings, values), suppress(InterruptedError):  # how osmnx stops there
                 if not self.abandoned.is_set():
                     self.answer = self.ask(osmnx)
         except BaseException as error:
