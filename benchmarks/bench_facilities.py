@@ -47,33 +47,35 @@ def in_words(runs, optima):
     return f"{(gaps < OPTIMAL).sum()} of {len(gaps)} optimal, {missing}{mean}{seconds.mean():.2f} s"
 
 
-def compare(table, name, cases, seconds, mean_gap=None):
+def compare(table, name, cases, seconds, mean_gap, every):
     """The published method stops by the paper's own rule, 50 iterations with no gain, which comes sooner."""
     problems, optima = zip(*cases)
     solve_tabu(problems[0], Settings(iterations=10), Watch())  # loads the kernels
     ours = [solve_tabu(problem, Settings(seconds), Watch()) for problem in problems]
     paper = [solve_published(problem, Settings(), Watch()) for problem in problems]
-    highs = [plain_highs(problem, seconds) for problem in problems]
+    highs = [plain_highs(problem, seconds) for problem in problems[::every]]
     gaps = np.array([outcome.objective for outcome in ours]) / optima - 1
     bound_gaps = 1 - np.array([outcome.bound for outcome in ours]) / optima
     ours, paper = ([(outcome.objective, outcome.seconds) for outcome in outcomes] for outcomes in (ours, paper))
     table.row(
         f"{name}, {seconds} s",
         f"{in_words(ours, optima)}; bound {bound_gaps.mean():.3%} below",
-        f"HiGHS: {in_words(highs, optima)}. Published: {in_words(paper, optima)}",
+        f"HiGHS: {in_words(highs, optima[::every])}. Published: {in_words(paper, optima)}",
         "all optimal" if mean_gap is None else f"mean gap {mean_gap:.2%}",
         bound_gaps.min() > -OPTIMAL and (gaps.max() < OPTIMAL if mean_gap is None else gaps.mean() <= mean_gap),
     )
 
 
-def uflp(data, table):
-    compare(table, "OR-Library cap", instances(data / "uflp", ("cap",)), 1)
-    compare(table, "M", instances(data / "uflp", ("M",)), 3, 1e-4)
-    compare(table, "Körkel-Ghosh", instances(data / "uflp", ("gs", "ga")), 3, 1e-4)
+def public_sets(data, table, every=4):
+    """HiGHS, which is slow, gets one instance in `every`."""
+    compare(table, "OR-Library cap", instances(data / "uflp", ("cap",)), 1, None, every)
+    compare(table, "M", instances(data / "uflp", ("M",)), 3, 1e-4, every)
+    compare(table, "Körkel-Ghosh", instances(data / "uflp", ("gs", "ga")), 3, 1e-4, every)
+    compare(table, "OR-Library pmed", instances(data / "pmedian", ("pmed",)), 3, 1e-4, every)
 
 
-def pmedian(data, table):
-    compare(table, "OR-Library pmed", instances(data / "pmedian", ("pmed",)), 3, 1e-4)
+def public_sets_in_full(data, table):
+    public_sets(data, table, every=1)
 
 
 def command_in_words(command):
@@ -119,4 +121,4 @@ def sao_paulo(data, table):
     table.row(case, command_in_words(ours), peer, "120 s, 2 GB", met and ours.megabytes <= 2000)
 
 
-PARTS = (uflp, pmedian, porto_alegre, sao_paulo)
+PARTS = (public_sets, porto_alegre, sao_paulo, public_sets_in_full)

@@ -1,6 +1,7 @@
 """The exact method: HiGHS on the strong formulation, over the sites that the Lagrangian bound leaves."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy import sparse
@@ -12,6 +13,7 @@ from ..search import Clock, Outcome, Settings, Watch
 from .problem import Plan, Problem, checked_outcome, evaluate
 from .tables import build_tables
 from .tabu import BOUND_SHARE, greedy_core, search_core
+from .waiting import solve_or_leave
 
 LARGEST_MODEL = 1_000_000  # allowed trips; HiGHS needs about 2 KB for each
 _START_MOVES = 2000
@@ -68,9 +70,6 @@ class Formulation:
     def plan(self, values: Floats) -> Plan:
         return self._sites[values[: len(self._sites)] > 0.5]
 
-    def describe(self, values: Floats) -> tuple[float, Plan]:
-        return evaluate(self._problem, self.plan(values)).cost, self.plan(values)
-
 
 def solve_exact(problem: Problem, settings: Settings, watch: Watch) -> Outcome[Plan]:
     """The optimum, or the best plan and bound at the time limit."""
@@ -88,9 +87,17 @@ def solve_exact(problem: Problem, settings: Settings, watch: Watch) -> Outcome[P
     form = Formulation(problem, core.sites[hopeful])
 
     def improve(model: Model, plan: Plan) -> tuple[Plan, float]:
-        solved = solve_model(model, clock, watch, seed=settings.seed, start=form.values(plan), describe=form.describe)
+        plans = [plan]
+
+        def describe(values: Floats) -> tuple[float, Plan]:
+            plans.append(form.plan(values))
+            return evaluate(problem, plans[-1]).cost, plans[-1]
+
+        solve = partial(solve_model, model, clock, seed=settings.seed, start=form.values(plan), describe=describe)
+        solved = solve_or_leave(solve, watch)
         if solved.values is not None:
-            plan = min(plan, form.plan(solved.values), key=lambda plan: evaluate(problem, plan))
+            plans.append(form.plan(solved.values))
+        plan = min(plans, key=lambda plan: evaluate(problem, plan))
         return plan, np.inf if solved.optimal else solved.bound or 0.0
 
     if core.best.rank[0]:  # first find how little can be left unserved
