@@ -53,7 +53,7 @@ class LayerInput(Input):
         self._layer: QgsVectorLayer | None = None
         self._picker: PointPicker | None = None
         self.box = shrinkable(QgsMapLayerComboBox())
-        self.box.setFilters(QgsMapLayerProxyModel.Filters(reduce(or_, map(_FILTERS.get, parameter.geometry))))
+        self.box.setFilters(reduce(or_, map(_FILTERS.get, parameter.geometry)))
         self.box.setAllowEmptyLayer(True, tr("No layer"))
         self.box.setCurrentIndex(0)
         self.pick = icon_button("/mActionCapturePoint.svg", tr("Click points on the map"), self._toggle_picking)
