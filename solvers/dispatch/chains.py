@@ -3,7 +3,7 @@
 Holding is the last service, and is never full.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from ..arrays import Floats, Integers
 from ..compiling import inlined, step
 from .problem import ROUNDING, Dispatch
 
-ANY = -1
+ANY: Any = np.int64(-1)  # typed, or numba would compile each step for it apart
 
 
 class Board(NamedTuple):
