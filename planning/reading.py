@@ -96,7 +96,10 @@ def _read(layer: _Found, encoding: str | None) -> geopandas.GeoDataFrame:
     read = partial(pyogrio.read_dataframe, layer.dataset, layer=layer.name, force_2d=True, on_invalid="ignore")
     if layer.dataset.suffix.lower() == ".shp" and (encoding := encoding or table_encoding(layer.dataset)):
         return _decoded(read(encoding="ISO-8859-1"), encoding)
+    key = pyogrio.read_info(layer.dataset, layer=layer.name)["fid_column"] if layer.dataset.suffix == ".gpkg" else ""
     try:
+        if key not in ("", "fid", "tabuleiro_row"):  # QGIS shows a key such as "id" as a field; GDAL does not
+            return read(fid_as_index=True).rename_axis(key).reset_index()
         return read()
     except UnicodeDecodeError:
         return _decoded(read(encoding="ISO-8859-1"), encoding or "cp1252")

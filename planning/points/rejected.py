@@ -25,7 +25,7 @@ class Reason(IntEnum):
 
 def reason_labels(limit: float) -> dict[Reason, str]:
     return {
-        Reason.TOO_FAR: tr("more than {limit:,.10g} m from a usable street", limit=limit),
+        Reason.TOO_FAR: tr("farther than {limit:,.10g} m from a usable street", limit=limit),
         Reason.NO_COORDINATES: tr("without readable coordinates"),
         Reason.BAD_COORDINATES: tr("with impossible coordinates"),
         Reason.DUPLICATE: tr("with a repeated id"),
@@ -48,9 +48,11 @@ def rejected_layer(
         "explanation": np.array([labels.get(reason, "") for reason in Reason], object)[reasons],
         "input_row": rows.index.to_numpy(),
     }
-    colors = {Reason.TOO_FAR: style.RED, Reason.DUPLICATE: style.GREY}
+    symbols = {
+        reason: Symbol(style.BLACK if reason != Reason.DUPLICATE else style.GREY, 2.4, "diamond") for reason in labels
+    }
     categories = tuple(
-        Category(reason.name.lower(), label, Symbol(colors.get(reason, style.BLACK), 2.2, "diamond"))
+        Category(reason.name.lower(), tr("Left out: {reason}", reason=label), symbols[reason])
         for reason, label in labels.items()
         if reason in reasons
     )

@@ -9,6 +9,7 @@ import shapely
 
 from ...solvers.arrays import Floats, Integers
 from ..streets.network import Network, hilbert_order
+from ..tables import Table
 from .placed import Placed
 
 _SAME_SPOT = 0.05  # metres
@@ -45,6 +46,15 @@ def _cuts(network: Network, segment: Integers, position: Floats) -> tuple[Intege
     return segment[inner[first]], position[inner[first]], junction
 
 
+def _piece_frame(network: Network, parent: Integers, shapes: Any, share: Floats) -> geopandas.GeoDataFrame:
+    frame = network.frame.iloc[parent].copy()
+    frame[frame.geometry.name] = geopandas.array.from_shapely(shapes, frame.crs)
+    for name in set(network.amount_fields) & set(frame.columns):
+        frame[name] = Table(frame, "").numbers_or_nan(name, mark=".") * share
+    # The index is the input's order, in which a segment's pieces follow each other.
+    return frame.set_axis(np.argsort(np.argsort(frame.index.to_numpy(), kind="stable")))
+
+
 def split_network(network: Network, *inputs: Placed) -> Split:
     """Cut the segments at the points of all inputs, which were placed on this network.
 
@@ -74,10 +84,6 @@ def split_network(network: Network, *inputs: Placed) -> Split:
     renumbered = np.argsort(junction_order).astype(np.int32)
     order = hilbert_order((junction_xy[tail] + junction_xy[head]) / 2)
     source, share = parent[order], (end - start)[order]
-    frame = network.frame.iloc[source].copy()
-    frame[frame.geometry.name] = geopandas.array.from_shapely(shapes[order], frame.crs)
-    # The index is the input's order, in which a segment's pieces follow each other.
-    frame.index = np.argsort(np.argsort(network.frame.index.to_numpy()[parent], kind="stable"))[order]
     new_streets = streets._replace(
         **{name: getattr(streets, name)[source] for name in ("direction", "motor", "foot", "speed")},
         junctions=len(junction_xy),
@@ -88,7 +94,7 @@ def split_network(network: Network, *inputs: Placed) -> Split:
     split = replace(
         network,
         streets=new_streets,
-        frame=frame,
+        frame=_piece_frame(network, parent, shapes, end - start).iloc[order],
         lines=lines[order],
         junction_xy=junction_xy[junction_order],
         weight=network.weight[source] * share,

@@ -56,7 +56,8 @@ class Draft:
 
     def network(self) -> Network:
         amounts = {trait: self.traits[trait] * self.traits["share"] for trait in ("length", "weight")}
-        return build_network(self.frame(), self.traits.assign(**amounts), self.ground, self.end_ids, self.lines)
+        network = build_network(self.frame(), self.traits.assign(**amounts), self.ground, self.end_ids, self.lines)
+        return replace(network, amount_fields=tuple(self.amount_fields.values()))
 
 
 def shares(size: Any, whole: Integers) -> Any:

@@ -31,6 +31,7 @@ class Network:
     credits: list[str] = field(default_factory=list)
     figures: dict[str, Any] = field(default_factory=dict)  # after repair, before small pieces were left out
     place: str | None = None  # the full name of a place that was looked up
+    amount_fields: tuple[str, ...] = ()  # of `frame`; the pieces of a split segment share them
 
     def street_frame(self, columns: Mapping[str, Any]) -> geopandas.GeoDataFrame:
         """The input's streets in their own order, with a value per segment added for each column."""

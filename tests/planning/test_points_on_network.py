@@ -40,6 +40,7 @@ def test_splitting_adds_junctions_and_changes_nothing_else(seed):
     assert np.bincount(parent, split.weight) == pytest.approx(network.weight)
     assert np.bincount(parent, shapely.length(split.lines)) == pytest.approx(shapely.length(network.lines))
     assert list(split.frame["row"]) == list(network.frame["row"].iloc[parent])
+    assert list(split.frame["metres"]) == pytest.approx(split.streets.length)
     assert split.street_frame({})["row"].is_monotonic_increasing
     before, after = (
         distance_rows(travel_graph(streets, Traveller(30, True)), nodes, nodes)

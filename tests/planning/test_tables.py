@@ -91,7 +91,7 @@ def test_titles_empty_rows_and_totals_are_not_data(save, text):
 def test_workbooks_archives_layers_and_frames(tmp_path, save):
     rows = [["Relatório"], [], HEADER, ROWS[0], [], *ROWS[1:]]
     frame = pd.read_csv(save(as_text()))
-    pyogrio.write_dataframe(frame, tmp_path / "plain.gpkg")
+    pyogrio.write_dataframe(frame, tmp_path / "plain.gpkg", layer_options={"FID": "Código"})
     pyogrio.write_dataframe(frame, tmp_path / "open.ods")
     titled = pd.DataFrame(
         [["Relatório", *[None] * 3], HEADER, *ROWS], columns=[f"Field{n}" for n in range(1, 5)], dtype="string"
