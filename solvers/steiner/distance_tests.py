@@ -125,7 +125,7 @@ def long_edges(instance: Instance, nodes: Integers, halt: Halt) -> Flags:
     long, areas = np.zeros(len(instance.cost), np.bool_), districts(instance)
     for start in range(0, len(nodes), _SLICE):
         if not halt():
-            some = nodes[start : start + _SLICE]
+            some = nodes[start : start + _SLICE].astype(np.int32)
             _mark_long_edges(instance.graph, instance.terminal, areas, _new_probe(instance), some, long)
     return long
 

@@ -115,21 +115,21 @@ def contract(
 
 
 @kernel
-def needed_edges(tail: Integers, head: Integers, terminal: Flags, forest: Integers) -> Flags:
-    """Which edges of a forest lie between terminals."""
+def needed_edges(tail: Integers, head: Integers, terminal: Flags, edges: Integers) -> Flags:
+    """Which of these edges remain when leaves that are no terminals are taken off, again and again."""
     degree, last = np.full(len(terminal), 0, np.int32), np.full(len(terminal), 0, np.int32)
-    needed = np.zeros(len(forest), np.bool_)
-    for place, edge in enumerate(forest):
+    needed = np.zeros(len(edges), np.bool_)
+    for place, edge in enumerate(edges):
         needed[place] = True
         for node in (tail[edge], head[edge]):
             degree[node] += 1
             last[node] ^= place  # at a leaf, this leaves the one edge that remains
-    for edge in forest:
+    for edge in edges:
         for node in (tail[edge], head[edge]):
             while degree[node] == 1 and not terminal[node]:
                 place = last[node]
                 needed[place], degree[node] = False, 0
-                node = tail[forest[place]] if head[forest[place]] == node else head[forest[place]]
+                node = tail[edges[place]] if head[edges[place]] == node else head[edges[place]]
                 degree[node] -= 1
                 last[node] ^= place
     return needed

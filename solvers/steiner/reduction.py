@@ -135,11 +135,16 @@ class Reduction:
         return self._bypass((np.diff(self.instance.graph.offsets) <= 2) & ~self.instance.terminal)
 
     def td1(self) -> bool:
-        """A terminal's only edge is in every tree."""
-        graph = self.instance.graph
-        return self._take(
-            np.unique(graph.edges[graph.offsets[:-1][(np.diff(graph.offsets) == 1) & self.instance.terminal]])
-        )
+        """A terminal's only edge is in every tree. A whole row of terminals up a dead end goes at once."""
+        tail, head, cost, terminal, _, _ = self.instance
+        edges = np.flatnonzero(needed_edges(tail, head, terminal, np.arange(len(cost))))
+        # Dead ends are peeled towards one terminal, best one that is on no dead end itself.
+        root = np.zeros(len(terminal), np.bool_)
+        core = edges[needed_edges(tail, head, root, edges)]
+        rank = terminal.astype(np.int8)
+        rank[np.concatenate([tail[core], head[core]])] *= 2
+        root[rank.argmax()] = True
+        return self._take(edges[~needed_edges(tail, head, root, edges)])
 
     def sd(self) -> bool:
         return self.delete(long_edges(self.instance, self._due(_SD), self.halt))
@@ -155,7 +160,7 @@ class Reduction:
 
     def tidy(self) -> None:
         """The tests that look only at degrees, to a fixed point."""
-        while self._open() and self.parallel() | self.ntd() | self.td1():
+        while self._open() and (self.parallel() | self.ntd() or self.td1()):
             pass
 
     def shrink(self, *, stronger: bool = True) -> None:

@@ -1,13 +1,14 @@
 """From a problem to its tree: reduce, bound, search by one of the three methods, and map back."""
 
 import math
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..arrays import Flags, Integers
-from ..search import Clock, Outcome, Progress, Settings, Stall, Watch, Worker, run_rounds
+from ..search import Answer, Clock, Item, Outcome, Progress, Settings, Stall, Watch, Worker, run_rounds
 from . import published
 from .ascent import ascend, construct_along, too_dear
 from .descent import descend
@@ -76,25 +77,26 @@ class _Run:
         self.offer(tree)
         return tree
 
+    def each(self, work: Callable[[Item], Answer], items: Sequence[Item]) -> list[Answer]:
+        """Work on items side by side until it is time to halt. The first is always done: answers need a bound."""
+        with ThreadPoolExecutor(self.settings.threads) as pool:
+            first = pool.submit(work, items[0])
+            others = pool.map(lambda item: None if self.halt() else work(item), items[1:])
+            return [first.result(), *(answer for answer in others if answer is not None)]
+
     def bound_from_several_roots(self) -> tuple[Integers, Flags]:
         """Raise the bound. Returns the best tree seen on the way, and the edges that no cheapest tree uses."""
         tree, instance = self.first_tree(), self.reduction.instance
-        dear = np.zeros(len(instance.cost), np.bool_)
         if self.reduction.solved:
-            return tree, dear
-        roots = self.random.spawn(min(max(4, 60_000 // len(dear)), 16))
-        with ThreadPoolExecutor(self.settings.threads) as pool:
-            # The first ascent always runs: it is quick, and every answer needs a bound.
-            ascents = [ascend(instance, roots[0], self.watch.stop.is_set)]
-            ascents += pool.map(lambda random: ascend(instance, random, self.halt), [] if self.halt() else roots[1:])
-            self.raise_bound(max(ascent.bound for ascent in ascents))
-            for rival in pool.map(lambda one: descend(instance, construct_along(instance, one), self.halt), ascents):
-                tree = recombine(instance, tree, rival.edges, self.random, self.halt)
-                self.offer(tree)
-            known = self.cost - self.reduction.fixed_cost + ROUNDING * self.cost
-            for ruled_out in pool.map(lambda one: too_dear(instance, one, known), [] if self.halt() else ascents):
-                dear |= ruled_out
-        return tree, dear
+            return tree, np.zeros(0, np.bool_)
+        roots = self.random.spawn(min(max(4, 60_000 // len(instance.cost)), 16))
+        ascents = self.each(lambda random: ascend(instance, random, self.watch.stop.is_set), roots)
+        self.raise_bound(max(ascent.bound for ascent in ascents))
+        for rival in self.each(lambda ascent: descend(instance, construct_along(instance, ascent), self.halt), ascents):
+            tree = recombine(instance, tree, rival.edges, self.random, self.halt)
+        self.offer(tree)
+        known = self.cost - self.reduction.fixed_cost + ROUNDING * self.cost
+        return tree, np.logical_or.reduce(self.each(lambda ascent: too_dear(instance, ascent, known), ascents))
 
     def prepare(self) -> Integers:
         """Reduce and bound in turn. Returns a good tree of the reduced instance."""
@@ -102,7 +104,7 @@ class _Run:
         while True:
             self.reduction.shrink()
             tree, dear = self.bound_from_several_roots()
-            if self.proven(self.cost) or self.halt() or dear.mean() < _WORTH_REPEATING:
+            if self.reduction.solved or self.proven(self.cost) or self.halt() or dear.mean() < _WORTH_REPEATING:
                 return tree
             self.reduction.delete_with_islands(dear)
 

@@ -13,7 +13,7 @@ from .trees import Tree, construct, span
 _ROUND = 40_000  # edges searched between two meetings of the threads
 _OVERHEAD = 300  # what an iteration costs however small it is, in edges
 _SMALLEST, _LARGEST = 60, 6000  # nodes in a window
-_PATIENCE = 40  # a walk ends when its windows have covered the graph so many times without a gain
+_PATIENCE = 40  # a walk ends when its windows have covered its tree so many times without a gain
 _ELITE = 6
 
 
@@ -84,7 +84,7 @@ class TabuSearch:
             self._meet(leader.solution)
         while True:
             work += _OVERHEAD + self._search_window(_ROUND - work)
-            if self._idle > _PATIENCE * len(self._instance.terminal):
+            if self._idle > _PATIENCE * len(self._tree):
                 self._restart()
             self._best = min(self._best, self._tree, key=self._instance.price)
             done = self._iteration - began
@@ -116,7 +116,7 @@ class TabuSearch:
         size = _SMALLEST * (_LARGEST / _SMALLEST) ** random.random()
         part, nodes = window(instance, self._tree, centre, int(min(size, _SMALLEST + room / 2)))
         self._searched_at[nodes[: len(nodes) // 2]] = self._iteration
-        self._idle += len(nodes)
+        self._idle += len(self._tree) - len(part.fixed)
         if np.count_nonzero(part.instance.terminal) > 1:
             tree = part.within(edge_flags(instance, self._tree))
             rival = _challenge(part.instance, tree, random, self._halt)
@@ -127,9 +127,11 @@ class TabuSearch:
         return len(part.edges)
 
     def _restart(self) -> None:
-        tree = self._tree
+        """Recombine with the elite, make the moves that are too long for any window, and start a new walk."""
+        instance, tree = self._instance, self._tree
         for other in self._elite:
             tree = self._recombine(tree, other)
+        tree = descend(instance, span(instance, instance.nodes_of(tree)), self._halt).edges
         self._best = min(tree, self._best, key=self._instance.price)
         self._elite = sorted([self._tree, *self._elite], key=self._instance.price)[:_ELITE]
         self._tree, self._idle = fresh_tree(self._instance, self._random, self._halt).edges, 0

@@ -72,3 +72,9 @@ def test_the_papers_tests_leave_no_more_edges_than_its_table():
         reduction = Reduction(read_problem(public_data(f"steiner/b{number:02}.stp")))
         reduction.shrink(stronger=False)
         assert reduction.instance.size.edges <= edges
+
+
+def test_a_row_of_terminals_up_a_dead_end_is_taken_at_once():
+    reduction = Reduction(Problem(1000, np.arange(999), np.arange(1, 1000), np.ones(999), np.arange(1000)))
+    assert reduction.td1()
+    assert (reduction.solved, reduction.fixed_cost) == (True, 999)

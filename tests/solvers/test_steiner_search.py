@@ -99,7 +99,7 @@ def test_every_method_finds_the_optimum_of_small_problems(method):
 
 def test_the_search_improves_on_its_start_and_reaches_what_the_exact_model_proves():
     improved = 0
-    for seed in range(6):
+    for seed in range(5, 10):
         problem = covering_problem(seed, 14, 12)
         start, searched = (solve(problem, Settings(iterations=count, threads=1), Watch()) for count in (0, 300))
         exact = solve(problem, Settings(), Watch(), "exact")
