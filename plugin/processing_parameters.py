@@ -55,8 +55,9 @@ def _number(name: str, label: str, parameter: Parameter, optional: bool) -> QgsP
 def _fleet(name: str, label: str, optional: bool) -> QgsProcessingParameterMatrix:
     headers = [tr("Type"), tr("Units"), tr("Speed (km/h)"), tr("Moves by (motor or foot)")]
     rows = [[kind, 5, speed, "motor" if motorised else "foot"] for kind, (speed, motorised) in BUILT_IN.items()]
-    default = None if optional else [cell for row in rows for cell in row]
-    return QgsProcessingParameterMatrix(name, label, len(rows), False, headers, default, optional)
+    definition = QgsProcessingParameterMatrix(name, label, len(rows), False, headers, None, optional)
+    definition.setGuiDefaultValueOverride([cell for row in rows for cell in row])  # a script must name its fleet
+    return definition
 
 
 def define(parameter: Parameter) -> QgsProcessingParameterDefinition:

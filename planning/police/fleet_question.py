@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ...solvers.police.bound import upper_bound
 from ...solvers.police.fleet_size import fleet_curve, smallest_fleet
-from ...solvers.police.problem import Plan, Problem, cover_counts
+from ...solvers.police.problem import Plan, Problem, cover_counts, evaluate
 from ...solvers.search import Clock, Outcome, Settings
 from ..catalogue.fleet import MOST_UNITS, UnitGroup, fleet_text
 from ..catalogue.language import tr
@@ -72,13 +73,15 @@ def fleet_result(
         smallest = smallest_fleet(problem, replace(settings, time_limit=limit), monitor.watch())
     sizes = _sizes(problem, int(problem.fleet.sum()) if smallest is None else len(smallest), points)
     monitor.stage(tr("Trying fleet sizes"))
-    effort = replace(settings, time_limit=None if clock.limit is None else clock.left)
+    effort = replace(settings, time_limit=None if clock.limit is None else clock.left * 0.95)
     outcomes = fleet_curve(problem, sizes, effort, space.watch(monitor), smallest)
     curve = _curve_table(space, problem, outcomes)
     enough = np.flatnonzero((curve["unreached"] <= problem.ideal.unreached) & problem.required.any())
     shown = outcomes[enough[0] if len(enough) else sizes.index(problem.fleet.sum())]
+    sized = replace(problem, fleet=problem.count_by_type(shown.solution))
+    bound = upper_bound(sized, evaluate(sized, shown.solution), clock, monitor.watch())
     monitor.stage(tr("Drawing the plan"))
-    result = searched_result(space, demand, replace(shown, seconds=clock.seconds), settings.seed)
+    result = searched_result(space, demand, replace(shown, bound=bound, seconds=clock.seconds), settings.seed)
     _add_curve(result, curve)
     result.figures["smallest_fleet"] = None
     if len(enough):

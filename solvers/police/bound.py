@@ -12,7 +12,8 @@ from .problem import Plan, Problem, Score
 from .runs import row_sums, take_rows
 
 _STEPS = 1500
-_WORK = 3e9  # run boundaries read, at most
+_PATIENCE = 200  # steps in which to get below the weight that can be covered at all
+_WORK = 1.5e9  # run boundaries read, at most
 _SAFETY = 1.0 + 1e-9  # covers the rounding of the sums
 
 
@@ -69,7 +70,9 @@ def upper_bound(problem: Problem, score: Score, clock: Clock, watch: Watch) -> f
     best, lowest, stride, idle = problem.ideal.objective, np.inf, 1.0, 0
     direction = np.zeros(2 * segments)
     steps = min(_STEPS, int(_WORK / len(problem.coverage.covers.bounds)))
-    for _ in range(steps):
+    for done in range(steps):
+        if done >= _PATIENCE and lowest >= problem.ideal.objective:
+            break
         if best <= score.objective * _SAFETY**2 or stride < 1e-4 or not clock.left or watch.stop.is_set():
             break
         value, slope = _relax(problem, prices, weights, score.unreached - problem.ideal.unreached)
@@ -83,4 +86,4 @@ def upper_bound(problem: Problem, score: Score, clock: Clock, watch: Watch) -> f
             break
         prices = np.clip(prices - stride * (value - score.objective) / norm * free, 0.0, ceiling)
     whole = not problem.backup and np.array_equal(weights, np.round(weights))
-    return float(np.floor(best)) if whole else best
+    return max(score.objective, float(np.floor(best)) if whole else best)

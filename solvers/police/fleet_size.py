@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Integers
 from ..search import Clock, Outcome, Progress, Settings, Watch
 from .problem import Plan, Problem, evaluate
-from .tabu import solve_tabu
+from .tabu import search_plan
 
 _TRIES = 150  # iterations for each unit before a size is given up
 _CURVE_EFFORT = 250  # iterations for each unit at a point of the curve, when no limit is set
@@ -30,7 +30,7 @@ def fleet_of_size(problem: Problem, size: int) -> Integers:
 
 
 def _greedy(problem: Problem, settings: Settings, start: Plan | None) -> Outcome[Plan]:
-    return solve_tabu(problem, Settings(0.0, None, settings.seed, 1), Watch(), start)
+    return search_plan(problem, Settings(0.0, None, settings.seed, 1), Watch(), start)
 
 
 def smallest_fleet(
@@ -61,7 +61,7 @@ def smallest_fleet(
         size = max(least, len(plan) - stride)
         limit = None if clock.limit is None else clock.left / 2
         effort = Settings(limit, settings.iterations or _TRIES * max(size, 10), settings.seed, settings.threads)
-        attempt = solve_tabu(resized(size), effort, Watch(stop=watch.stop), plan).solution
+        attempt = search_plan(resized(size), effort, Watch(stop=watch.stop), plan).solution
         plan, stride = (attempt, stride) if reaches_all(attempt) else (plan, stride // 2)
     return plan
 
@@ -88,7 +88,7 @@ def fleet_curve(
         else:
             effort = replace(settings, time_limit=clock.left * size / sum(sizes[index:]))
         start = known if known is not None and len(known) == size else before
-        outcome = solve_tabu(sized, effort, Watch(_within(watch, index, len(sizes)), watch.stop), start)
+        outcome = search_plan(sized, effort, Watch(_within(watch, index, len(sizes)), watch.stop), start)
         if before is not None and evaluate(sized, outcome.solution).covered < evaluate(sized, before).covered:
             outcome = _greedy(sized, settings, before)
         outcomes.append(outcome)

@@ -1,5 +1,7 @@
 """The default search: tabu relocations and short shifts, in cycles that cool from bold to careful."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..compiling import working_time
@@ -107,26 +109,25 @@ class _Searcher:
         return iterations
 
 
-def solve_tabu(problem: Problem, settings: Settings, watch: Watch, start: Plan | None = None) -> Outcome[Plan]:
-    """The best plan found, with a proven bound. It is never worse than a `start` that keeps the rules."""
-    clock = Clock(settings.time_limit)
+def search_plan(problem: Problem, settings: Settings, watch: Watch, start: Plan | None = None) -> Outcome[Plan]:
+    """The best plan found, which is never worse than a `start` that keeps the rules."""
+    clock, threads = Clock(settings.time_limit), settings.threads
     searchers = map_in_threads(
-        lambda stream: _Searcher(problem, settings, stream, start),
-        range(settings.threads),
-        settings.threads,
-        Watch(),
+        lambda stream: _Searcher(problem, settings, stream, start), range(threads), threads, Watch()
     )
     board = searchers[0].board
     ideal = -int(board.worth[: board.rules.segments][problem.coverable[: board.rules.segments]].sum())
     movable = int(problem.free_fleet.sum()) + min(problem.move_limit, len(problem.homes))
+    stall = Stall(_STALL * max(len(board.plan) - board.rules.fixed, 10), share=2e-4)
     found, iterations = run_rounds(
-        searchers,
-        settings,
-        watch,
-        Clock(None if settings.time_limit is None else clock.left - settings.time_limit * _BOUND_SHARE),
-        Stall(_STALL * max(len(board.plan) - board.rules.fixed, 10), share=2e-4),
-        proven=lambda found: movable == 0 or found.rank == (0, ideal),
+        searchers, settings, watch, clock, stall, proven=lambda found: movable == 0 or found.rank == (0, ideal)
     )
-    plan = settle_spare_units(problem, board, found.solution)
-    bound = upper_bound(problem, evaluate(problem, plan), clock, watch)
-    return checked_outcome(problem, plan, bound, clock, iterations)
+    return checked_outcome(problem, settle_spare_units(problem, board, found.solution), None, clock, iterations)
+
+
+def solve_tabu(problem: Problem, settings: Settings, watch: Watch, start: Plan | None = None) -> Outcome[Plan]:
+    """The best plan found, with a proven bound."""
+    clock, limit = Clock(settings.time_limit), settings.time_limit and settings.time_limit * (1 - _BOUND_SHARE)
+    found = search_plan(problem, replace(settings, time_limit=limit), watch, start)
+    bound = upper_bound(problem, evaluate(problem, found.solution), clock, watch)
+    return replace(found, bound=bound, seconds=clock.seconds)

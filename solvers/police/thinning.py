@@ -11,7 +11,7 @@ from .coverage import Reach, cover_sets
 from .runs import join_runs, members, row_sums
 
 _SAMPLES = 24
-_SEGMENTS_PER_MEGABYTE = 3e6  # ties the work of the searches to the same limit: about a minute for 1,500 MB
+_SEGMENTS_PER_MEGABYTE = 1.2e6  # ties the work of the searches to the same limit: about a minute for 1,500 MB
 
 
 class Size(NamedTuple):
