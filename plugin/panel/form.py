@@ -90,7 +90,7 @@ class Form(QWidget):
         self.folds: dict[Section, Fold] = {}
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(8)
+        layout.setSpacing(6)
         for entry in sorted(self.entries.values(), key=lambda entry: entry.parameter.advanced):
             holder = self._fold_for(entry.parameter).body if entry.parameter.advanced else self
             holder.layout().addWidget(entry)

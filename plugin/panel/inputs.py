@@ -7,6 +7,7 @@ from typing import Any
 from qgis.core import QgsVectorLayer
 from qgis.gui import QgsDoubleSpinBox, QgsFieldComboBox, QgsFileWidget
 from qgis.PyQt.QtCore import QEvent, QObject, Qt, pyqtSignal
+from qgis.PyQt.QtGui import QKeyEvent
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLineEdit, QVBoxLayout, QWidget
 
 from ...planning.catalogue.language import tr
@@ -72,6 +73,12 @@ class NumberBox(QgsDoubleSpinBox):
         self.setDecimals(decimals)
         self.setShowClearButton(False)
         self.setMinimumWidth(56)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Either mark is typed as the decimal point. Qt would drop the other, and read 2,5 as 25."""
+        if self.decimals() and event.text() in (".", ","):
+            event = QKeyEvent(event.type(), event.key(), event.modifiers(), self.locale().decimalPoint())
+        super().keyPressEvent(event)
 
     def textFromValue(self, value: float) -> str:
         text = super().textFromValue(value)

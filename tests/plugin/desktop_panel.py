@@ -106,6 +106,23 @@ def reopen_the_project(report, folder):
     report["reopened"]["time_limit"] = panel().question.form["time_limit"].value()
 
 
+def move_a_unit_and_score(report, folder):
+    click(panel().result.move_unit)
+    canvas, units = iface.mapCanvas(), panel().result.current().layers()["units"]
+    yield 0.3
+    for feature in (1, 2):  # pick the first unit up, and put it beside the second
+        pixel = canvas.getCoordinateTransform().transform(units.getFeature(feature).geometry().asPoint())
+        place = QPoint(round(pixel.x()) + 3 * (feature - 1), round(pixel.y()))
+        QTest.mouseClick(canvas.viewport(), Qt.MouseButton.LeftButton, pos=place)
+        yield 0.2
+    assert units.isModified()
+    click(panel().result.score)
+    yield from wait_for_result()
+    yield from screenshot(folder, "7_scored")
+    report["scored"] = describe_result()
+    units.rollBack()
+
+
 def _start_a_long_run():
     panel().go_to(1)
     click(panel().question.run)
@@ -136,5 +153,7 @@ def leave_a_run_going(report, folder):
 
 
 def steps(report, folder):
-    for step in (click_to_a_plan, stop_a_second_run, export, reopen_the_project, unload_mid_run, leave_a_run_going):
+    for step in (click_to_a_plan, stop_a_second_run, export, reopen_the_project):
+        yield from step(report, folder)
+    for step in (move_a_unit_and_score, unload_mid_run, leave_a_run_going):
         yield from step(report, folder)

@@ -1,15 +1,37 @@
-"""Inside QGIS: run the police algorithm twice from its dialog, and cancel a third run."""
+"""Inside QGIS: run the police algorithm twice from its dialog, cancel a third run, and run a batch."""
 
 import time
 
 import processing
-from qgis.core import QgsProject, QgsVectorLayer
+from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+from qgis.core import QgsApplication, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QProgressBar
 from qgis.utils import iface
 
 from tabuleiro.planning.catalogue.options import SAMPLE
 from tabuleiro.plugin.engine_link import running_engines
+
+
+def batch(report, folder, streets):
+    algorithm = QgsApplication.processingRegistry().createAlgorithmById("tabuleiro:police")
+    dialog = BatchAlgorithmDialog(algorithm, parent=iface.mainWindow())
+    dialog.show()
+    table = dialog.mainWidget()
+    table.addRow()
+    for row, cars in enumerate((2, 3)):
+        values = {"STREETS": streets.id(), "UNITS": ["car", cars, 15, "motor"], "ITERATIONS": 20}
+        for wrapper in table.wrappers[row]:
+            if (name := wrapper.parameterDefinition().name()) in values:
+                wrapper.setParameterValue(values[name], dialog.processingContext())
+        out = table.tblParameters.cellWidget(row + 1, table.parameter_to_column["OUT"])
+        out.setValue(str(folder / f"batch{cars}.gpkg"))
+    yield 0.2
+    dialog.grab().save(str(folder / "batch.png"))
+    dialog.runButton().click()
+    yield lambda: (folder / "batch3.gpkg").exists() and dialog.runButton().isEnabled()
+    report["batch"] = [QgsVectorLayer(f"{folder}/batch{cars}.gpkg|layername=units").featureCount() for cars in (2, 3)]
+    dialog.close()
 
 
 def steps(report, folder):
@@ -52,3 +74,4 @@ def steps(report, folder):
     iface.mapCanvas().zoomToFullExtent()
     yield 1.5
     iface.mainWindow().grab().save(str(folder / "map.png"))
+    yield from batch(report, folder, streets)

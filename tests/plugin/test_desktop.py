@@ -11,3 +11,4 @@ def test_the_police_algorithm_runs_twice_and_cancels_in_the_real_desktop(tmp_pat
         assert (streets[0], streets[2]) == ("Streets", "categorizedSymbol")
         assert streets[1] > 19_000
     assert report["engines"] == 0
+    assert report["batch"] == [2, 3]

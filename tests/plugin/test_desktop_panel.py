@@ -12,6 +12,7 @@ def test_a_planner_clicks_to_a_plan_stops_another_exports_and_reopens(tmp_path):
     assert {"place_police_units_2_csv/units.csv", "place_police_units_2.gpkg"} < set(report["exported"])
     assert (reopened["headline"], reopened["layers"]) == (stopped["headline"], stopped["layers"])
     assert (reopened["results"], reopened["time_limit"]) == (2, 600)
-    assert report["unloaded"] == {"process": False, "folder": False, "modules": [], "results": 2}
+    assert (report["scored"]["group"], report["scored"]["layers"]["units"]) == ("Units as edited", [70, True])
+    assert report["unloaded"] == {"process": False, "folder": False, "modules": [], "results": 3}
     assert not Path(f"/proc/{report['left']['pid']}").exists()
     assert not Path(report["left"]["folder"]).exists()

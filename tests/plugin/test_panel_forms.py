@@ -40,6 +40,13 @@ def test_an_input_is_asked_and_given_only_when_it_applies(qgis_canvas, project):
     assert not form.entries["count"].isHidden()
 
 
+@pytest.mark.parametrize("typed", ["2.5", "2,5"])
+def test_either_decimal_mark_may_be_typed(police, typed):
+    police["minutes"].box.selectAll()
+    QTest.keyClicks(police["minutes"].box, typed)
+    assert police.values()["minutes"] == 2.5
+
+
 def test_problems_are_shown_beside_their_input_and_nothing_runs(panel, police):
     for row in police["units"].rows:
         row.units.setValue(0)
