@@ -107,6 +107,7 @@ def reopen_the_project(report, folder):
 
 
 def move_a_unit_and_score(report, folder):
+    panel().go_to(2)
     click(panel().result.move_unit)
     canvas, units = iface.mapCanvas(), panel().result.current().layers()["units"]
     yield 0.3
