@@ -14,6 +14,7 @@ from support import ROOT
 from support.desktop import run_desktop
 from support.packages import real_wheels
 from support.processes import processes_naming
+from tabuleiro.planning.catalogue import TOOLS
 
 
 @pytest.fixture(scope="module")
@@ -48,7 +49,8 @@ def test_a_planner_installs_the_zip_sets_up_and_clicks_to_a_plan(installed):
     assert f"Engine: {folder}/profiles/default/tabuleiro/engine-" in report["diagnostics"]
     assert report["compiled"]["by_set_up"] > 0
     assert report["compiled"]["later"] == []
-    assert report["plan"]["layers"]["units"] == report["stopped"]["layers"]["units"] == [50, True]
+    fleet = sum(int(part.partition("=")[2]) for part in TOOLS["police"].demo["units"].split(","))
+    assert report["plan"]["layers"]["units"] == report["stopped"]["layers"]["units"] == [fleet, True]
     assert "place_police_units_2.gpkg" in report["exported"]
     assert report["reopened"]["layers"] == report["stopped"]["layers"]
     assert processes_naming(folder) == []
