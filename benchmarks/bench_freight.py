@@ -84,9 +84,9 @@ def subproblems(data, table):
 
 def small(data, table):
     """Terminals, periods and shipments few enough for the exact method. Each search ends by itself."""
-    for seed, size in enumerate([(4, 6, 20), (5, 6, 25), (5, 8, 30), (6, 8, 30), (6, 10, 40), (8, 8, 40)]):
+    for seed, size in enumerate([(4, 6, 20), (4, 8, 25), (5, 6, 20), (6, 8, 30), (8, 6, 30)]):
         problem = carrier(seed, *size)
-        exact = solve(problem, "exact", Settings(8), Watch())
+        exact = solve(problem, "exact", Settings(6), Watch())
         tabu, published = (solve(problem, method, Settings(threads=1), Watch()) for method in ("tabu", "published"))
         proof = "optimal" if exact.objective <= exact.bound * (1 + 1e-6) else "not proven"
         table.row(

@@ -16,8 +16,8 @@ from .services import Candidates, load_candidates, whole_numbers
 from .terminals import LEFT_OUT, Terminals, end_columns, load_terminals
 
 _VOLUMES = ("volume", "quantity", "quantidade", "demand", "demanda", "amount", "weight", "peso", "carga", "pallets")
-_READY = ("ready", "ready_period", "pronto", "pronta", "disponivel", "periodo_pronto", "release", "available")
-_DUE = ("due", "due_period", "prazo", "periodo_prazo", "deadline", "limite")
+_READY = ("ready", "ready_period", "ready_time", "pronto", "pronta", "disponivel", "periodo_pronto", "release")
+_DUE = ("due", "due_period", "due_time", "prazo", "periodo_prazo", "prazo_de_entrega", "deadline", "limite")
 _SLACK = 3  # periods left for consolidating what has no due period
 _MOST_VEHICLES = 1e6  # that one shipment may fill
 

@@ -6,6 +6,7 @@ import geopandas
 import numpy as np
 import pandas as pd
 
+from ...solvers.netdesign.network import HOLDING
 from ...solvers.netdesign.problem import Plan, Score, evaluate
 from ..catalogue.language import tr
 from ..results import style
@@ -50,9 +51,9 @@ def _aliases(names: Iterable[str]) -> dict[str, str]:
 
 
 def preview_lines(case: Case, plan: Plan) -> geopandas.GeoDataFrame:
-    """Straight lines, which are quick to draw. They need no shipment's number, which a search may have changed."""
+    """Straight lines, which are quick to draw."""
     arcs, services = case.problem.arcs, case.problem.services
-    used = np.setdiff1d(arcs.service[plan.arcs], [-1])
+    used = np.setdiff1d(arcs.service[plan.arcs], [HOLDING])
     lines = case.terminals.straight_lines(services.tail[used], services.head[used])
     return geopandas.GeoDataFrame(geometry=lines, crs=case.terminals.network.frame.crs)
 
@@ -81,7 +82,7 @@ def _service_layer(case: Case, departures: pd.DataFrame) -> Layer:
         Category("medium", tr("50 to 80% full"), Symbol(style.ORANGE, 0.2, opacity=0.9)),
         Category("low", tr("Under 50% full"), Symbol(style.RED, 0.2, opacity=0.9)),
     )
-    look = Style(categories, "filling", Sizing("load", float(max(totals["load"], default=1.0)), 2.4))
+    look = Style(categories, "filling", Sizing("load", float(max(totals["load"], default=1.0)), 1.8))
     return Layer("services", tr("Services"), frame, look, _aliases(columns))
 
 

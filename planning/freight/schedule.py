@@ -1,5 +1,7 @@
 """A plan as tables: departures, the legs of each itinerary, and what became of each shipment."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -76,7 +78,7 @@ def status_labels() -> dict[str, str]:
     }
 
 
-def _statuses(case: Case, left: Floats) -> Integers:
+def _statuses(case: Case, left: Floats) -> Any:
     in_time = np.zeros(len(left), np.bool_)
     in_time[case.rows] = can_arrive(case.problem)
     conditions = {

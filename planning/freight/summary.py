@@ -7,6 +7,7 @@ import numpy as np
 from ...solvers.netdesign.direct import direct_cost
 from ...solvers.netdesign.problem import Score
 from ..catalogue.language import tr
+from ..catalogue.options import Options
 from .case import Case
 from .schedule import undelivered_volumes
 
@@ -54,11 +55,24 @@ def _bound(figures: dict[str, Any]) -> str:
     )
 
 
-def plan_summary(figures: dict[str, Any], vehicle_capacity: float | None) -> list[str]:
-    """`vehicle_capacity` is None where the user gave a table of services."""
+def _assumptions(case: Case, options: Options) -> list[str]:
+    """What the user may not have chosen on purpose."""
+    first, last = case.first_period, case.first_period + case.problem.periods - 1
+    if case.timed:
+        texts = [tr("The timetable runs from period {first} to period {last}.", first=first, last=last)]
+    else:
+        texts = [tr("No ready or due periods were used, so the plan has no timetable.")]
+    if options["services"] is None:
+        texts.append(
+            tr("Each vehicle carries a volume of up to {capacity:,.10g}.", capacity=options["vehicle_capacity"])
+        )
+    return texts
+
+
+def plan_summary(case: Case, figures: dict[str, Any], options: Options) -> list[str]:
     if not figures["services"]:
         return [tr("No service runs, since no shipment can or need be moved.")]
-    summary = [
+    return [
         tr(
             "{services:,} services, with {vehicles:,} vehicle trips that are {utilisation:.0%} full on average, "
             "deliver a volume of {delivered_volume:,.10g}.",
@@ -71,7 +85,5 @@ def plan_summary(figures: dict[str, Any], vehicle_capacity: float | None) -> lis
         ),
         _saving(figures),
         _bound(figures),
+        *_assumptions(case, options),
     ]
-    if vehicle_capacity is not None:
-        summary.append(tr("Each vehicle carries a volume of up to {capacity:,.10g}.", capacity=vehicle_capacity))
-    return summary

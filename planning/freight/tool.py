@@ -24,7 +24,7 @@ def run(options: Options, monitor: Monitor) -> Result:
     outcome = replace(outcome, feasible=not figures["undelivered"])
     figures = {**search_figures(outcome, settings.seed), **figures, **point_figures(placed)}
     layers = [*plan_layers(case, outcome.solution), *rejected_layers(placed), *network.notes]
-    summary = plan_summary(figures, options["vehicle_capacity"] if options["services"] is None else None)
+    summary = plan_summary(case, figures, options)
     result = Result("freight", figures, summary, layers, credits=network.credits)
     if not outcome.feasible:
         text = tr(
