@@ -79,9 +79,10 @@ def reductions(data, table):
 
 
 def vienna(data, table):
-    gaps = []
-    for path, best in instances(data, "GI"):
-        figures, _, megabytes = run_command("solve", "steiner", path, time_limit=30)
+    gaps, cases = [], instances(data, "GI")
+    # A child's peak memory starts at its parent's, so these run before networkx has swollen this process.
+    commands = [run_command("solve steiner", path, time_limit=30) for path, _ in cases]
+    for (path, best), (figures, _, megabytes) in zip(cases, commands):
         gaps.append(figures["objective"] / best - 1)
         margin, edges = figures["objective"] / figures["bound"] - 1, figures["reduction"]
         table.row(
@@ -126,4 +127,4 @@ def sao_paulo(data, table):
     table.row("São Paulo, 5,000 random terminals, 60 s", *texts, "2 GB", met)
 
 
-PARTS = (steinlib, published, reductions, vienna, santa_cruz, sao_paulo)
+PARTS = (vienna, santa_cruz, sao_paulo, steinlib, reductions, published)

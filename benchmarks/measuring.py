@@ -46,10 +46,10 @@ def run_command(tool, streets, *, environment=(), **options):
     """Run a whole command in a process of its own, for its time and peak memory."""
     flags = [text for name, value in options.items() for text in (f"--{name.replace('_', '-')}", str(value))]
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+") as log:
-        command = [sys.executable, Path(__file__).parents[1] / "__main__.py", tool, streets, *flags, "--json"]
+        command = [sys.executable, Path(__file__).parents[1] / "__main__.py", *tool.split(), streets, *flags, "--json"]
         start = time.perf_counter()
         process = subprocess.Popen(
-            [*command, "--out", f"{folder}/result.gpkg"],
+            command if tool.startswith("solve") else [*command, "--out", f"{folder}/result.gpkg"],
             stdout=subprocess.PIPE,
             stderr=log,
             env=os.environ | dict(environment),

@@ -80,7 +80,7 @@ def _leave_out(terminals: Placed, cut_off: Flags, options: Options, monitor: Mon
 
 
 def load_site(options: Options, monitor: Monitor) -> Site:
-    network = load_network(options, monitor)
+    network = load_network(options, monitor, traffic=False)
     prices = street_prices(network, options, monitor)
     allowed = np.isfinite(prices.per_metre) & ~selected_segments(network, options["forbidden"], monitor)
     if not allowed.any():

@@ -38,6 +38,8 @@ def _only_lines(frame: pd.DataFrame, file: str, monitor: Monitor) -> geopandas.G
 
 
 def _suggest_fields(frame: pd.DataFrame, options: Options, monitor: Monitor) -> None:
+    if not options["traffic"]:
+        return
     if not options["oneway_field"] and (field := suggest_field("oneway_field", frame.columns)):
         text = tr(
             "All streets were taken as two-way. If “{field}” holds their directions, choose it as the one-way field.",

@@ -67,11 +67,12 @@ def _credits(network: Network, source: Any) -> list[str]:
     return [CREDIT] if {"osm_id", "osmid", "highway"} & set(network.frame.columns) else []
 
 
-def load_network(options: Options, monitor: Monitor) -> Network:
-    options = {**_DEFAULTS, **options}
+def load_network(options: Options, monitor: Monitor, *, traffic: bool = True) -> Network:
+    """Without `traffic`, directions and speeds do not matter, so no fields are suggested for them."""
+    options = {**_DEFAULTS, **options, "traffic": traffic}
     study_area = None if options["study_area"] is None else read_area(options["study_area"])
     source = _open_source(options, monitor)
-    key = (source.name, source.content, language(), *(options[name] for name in _SHAPING))
+    key = (source.name, source.content, language(), traffic, *(options[name] for name in _SHAPING))
     network = remembered(key, lambda log: repaired_network(source.draft(log), options, source.name, log), monitor)
     network.credits, network.place = _credits(network, options["streets"]), source.place
     if study_area is not None:
