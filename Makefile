@@ -17,10 +17,10 @@ zip:
 
 wheels: $(WHEELS)/.ready
 
-# One closing line counts the tests of both environments.
+# The tests of the two environments run side by side, and one closing line counts them all.
 test: lint scan $(QGIS)/.ready wheels
 	@rm -f build/*.xml
-	@status=0; $(MAKE) --no-print-directory -k test-engine test-qgis || status=1; \
+	@status=0; $(MAKE) --no-print-directory --keep-going --jobs 2 --output-sync test-engine test-qgis || status=1; \
 	$(ENGINE)/bin/python scripts/count_tests.py build/engine.xml build/qgis.xml && exit $$status
 
 # mypy must reach the checkout under the package's name.
@@ -37,7 +37,7 @@ scan: $(ENGINE)/.dev
 	$(ENGINE)/bin/bandit --quiet --recursive build/scan
 
 test-engine: $(ENGINE)/.dev wheels
-	$(ENGINE)/bin/pytest -q -n 2 --ignore tests/plugin --junitxml build/engine.xml
+	$(ENGINE)/bin/pytest -q -n 2 --dist worksteal --ignore tests/plugin --junitxml build/engine.xml
 
 test-qgis: $(ENGINE)/.ready $(QGIS)/.ready wheels
 	QT_QPA_PLATFORM=offscreen $(QGIS)/bin/pytest -q $(or $(ONLY),tests/plugin) --junitxml build/qgis.xml

@@ -49,7 +49,8 @@ def test_the_metadata_is_complete_and_agrees_with_the_package(archive):
     assert f"tabuleiro/{metadata['icon']}" in archive.namelist()
 
 
-def test_the_demo_runs_when_pip_installs_a_wheel_or_a_git_url(archive, tmp_path):
+def test_the_demo_runs_when_pip_installs_a_wheel_or_a_git_url(archive, tmp_path, monkeypatch):
+    monkeypatch.setenv("TABULEIRO_CACHE", str(tmp_path / "cache"))
     source, scripts = tmp_path / "source", tmp_path / "environment" / "bin"
     shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".git", ".venv*", ".*_cache", "build", "data"))
     run("git", "init", "--quiet", cwd=source)
@@ -65,6 +66,8 @@ def test_the_demo_runs_when_pip_installs_a_wheel_or_a_git_url(archive, tmp_path)
         (package,) = scripts.parent.glob("lib/*/site-packages/tabuleiro")
         installed = {file.relative_to(package.parent).as_posix() for file in package.rglob("*") if file.is_file()}
         assert installed == set(archive.namelist()) - {"tabuleiro/LICENSE", "tabuleiro/README.md"}
+        for file in package.rglob("*.py"):
+            os.utime(file, (1e9, 1e9))  # so that numba compiles for the first install only
         out = tmp_path / f"demo {number}"
         assert "within 4 minutes" in run(scripts / "tabuleiro", "demo", "--out", out, cwd=scripts.parent)
         assert {"police.gpkg", "police.html", "police.qgs"} <= {file.name for file in out.iterdir()}

@@ -8,7 +8,7 @@ from operator import or_
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsMapLayerProxyModel, QgsProject, QgsVectorLayer
+from qgis.core import Qgis, QgsMapLayerProxyModel, QgsProject, QgsVectorLayer
 from qgis.gui import QgsMapCanvas, QgsMapLayerComboBox
 from qgis.PyQt.QtCore import pyqtSignal, pyqtSlot
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QFileDialog
@@ -53,7 +53,8 @@ class LayerInput(Input):
         self._layer: QgsVectorLayer | None = None
         self._picker: PointPicker | None = None
         self.box = shrinkable(QgsMapLayerComboBox())
-        self.box.setFilters(reduce(or_, map(_FILTERS.get, parameter.geometry)))
+        filters = getattr(Qgis, "LayerFilters", None) or QgsMapLayerProxyModel.Filters  # it moved in QGIS 3.34
+        self.box.setFilters(filters(reduce(or_, map(_FILTERS.get, parameter.geometry))))
         self.box.setAllowEmptyLayer(True, tr("No layer"))
         self.box.setCurrentIndex(0)
         self.pick = icon_button("/mActionCapturePoint.svg", tr("Click points on the map"), self._toggle_picking)
