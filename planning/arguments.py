@@ -1,8 +1,9 @@
 """The command line's grammar, built from the catalogue."""
 
 import argparse
+import re
 from collections.abc import Iterable
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from .catalogue import TOOLS
 from .catalogue.common import SEARCH_OPTIONS
@@ -15,6 +16,10 @@ _PLACEHOLDERS = {Kind.LAYER: "FILE", Kind.OUTPUT: "FILE", Kind.INTEGER: "N", Kin
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings)
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # so that --extent -34.9,-8.1,… is a value, not a flag
+
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"tabuleiro: {message}. {tr('See {command} --help.', command=self.prog)}\n")
 

@@ -37,7 +37,7 @@ def _reason_looks() -> dict[str, tuple[str, Symbol]]:
 
 
 def style_of_used(looks: dict[str, tuple[str, Symbol]], frame: pd.DataFrame, field: str) -> Style:
-    used = set(frame[field])
+    used = set(frame[field].unique())
     return Style(tuple(Category(value, *look) for value, look in looks.items() if value in used), field)
 
 

@@ -114,7 +114,8 @@ def _query_outlines(area: Any) -> list[Any]:
     parts = shapely.get_parts(area)
     parts = parts[shapely.area(parts) > 0]
     groups = shapely.get_parts(shapely.union_all(shapely.buffer(shapely.envelope(parts), 0.05, quad_segs=1)))
-    outlines = [shapely.multipolygons(parts[shapely.intersects(group, parts)]).convex_hull for group in groups]
+    members = [parts[shapely.intersects(group, parts)] for group in groups]
+    outlines = [near[0] if len(near) == 1 else shapely.multipolygons(near).convex_hull for near in members]
     size = geopandas.GeoSeries(outlines, crs=4326).to_crs(_EQUAL_AREA).area.sum() / 1e6
     if size > MOST_SQUARE_KM or not 0 < len(outlines) <= MOST_PARTS:
         raise InputError(

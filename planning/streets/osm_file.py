@@ -1,6 +1,8 @@
 """The streets of a local OpenStreetMap file."""
 
 import json
+import re
+import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +14,13 @@ from ...solvers.errors import InputError
 from ..archives import check_compressed
 from ..monitor import Monitor
 from .osm_tags import HIGHWAYS
-from .osm_ways import Ways, locate, ways_from_elements
+from .osm_ways import Ways, check_way_count, locate, ways_from_elements
 
 MOST_MEGABYTES = 1000
 _FORMATS = {".osm": "osm", ".osm.gz": "osm.gz", ".osm.bz2": "osm.bz2", ".pbf": "pbf"}
-_PER_DEGREE = 1e7
+_WAY = re.compile(r"^w(-?\d+) T([^ ]*) N(n.*)$", re.MULTILINE)  # a node is nIDxLONyLAT, or nIDxy with no place
+_ESCAPE = re.compile("%([0-9a-f]+)%")
+_BETWEEN_NODES, _WITHIN_NODES = str.maketrans("n,", "  "), str.maketrans("xy", "  ")
 
 
 def osm_format(path: Path) -> str | None:
@@ -29,26 +33,44 @@ def osm_format(path: Path) -> str | None:
     return next((form for suffix, form in _FORMATS.items() if name.endswith(suffix)), None)
 
 
-def _read_ways(file: Any, monitor: Monitor) -> tuple[Ways, Floats]:
+def _write_streets(file: Any, target: Path, monitor: Monitor) -> None:
+    """As OPL, osmium's line format: parsing that in bulk is far quicker than asking osmium for each node and tag."""
     # Nodes are read in a pass of their own, since some files list them after the ways.
     locator = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
     locator.ignore_errors()
     with osmium.io.Reader(file, osmium.osm.NODE) as reader:
         osmium.apply(reader, locator)
     streets = osmium.filter.TagFilter(*(("highway", value) for value in HIGHWAYS))
-    ways, coordinates = Ways(), []
-    with osmium.io.Reader(file, osmium.osm.WAY) as reader:
-        way: Any
-        for way in osmium.OsmFileIterator(reader, streets, locator):
-            if monitor.stop.is_set():
-                break
-            if way.visible:
-                nodes = list(way.nodes)
-                ways.add(way.id, dict(way.tags), [node.ref for node in nodes])
-                coordinates += [(node.x, node.y) for node in nodes]
-    monitor.check()
-    places = np.array(coordinates, np.float64).reshape(-1, 2) / _PER_DEGREE
-    places[np.abs(places[:, 0]) > 180] = np.nan
+    lines = osmium.io.File(str(target), "opl,add_metadata=false,locations_on_ways=true")
+    with osmium.io.Reader(file, osmium.osm.WAY) as reader, osmium.SimpleWriter(lines) as writer:
+        for count, way in enumerate(osmium.OsmFileIterator(reader, streets, locator), 1):
+            if count % 1000 == 0:
+                monitor.check()
+            check_way_count(count)
+            writer.add_way(way)
+
+
+def _tags(text: str) -> dict[str, str]:
+    pairs = (tag.partition("=") for tag in text.split(","))
+    return {
+        key: _ESCAPE.sub(lambda code: chr(int(code[1], 16)), value) if "%" in value else value
+        for key, _, value in pairs
+    }
+
+
+def _read_ways(file: Any, monitor: Monitor) -> tuple[Ways, Floats]:
+    with tempfile.TemporaryDirectory(prefix="tabuleiro-", ignore_cleanup_errors=True) as folder:
+        _write_streets(file, lines := Path(folder) / "streets.opl", monitor)
+        rows = _WAY.findall(lines.read_text(encoding="utf-8", errors="replace"))
+    text = " ".join(nodes for _, _, nodes in rows).translate(_BETWEEN_NODES).replace("xy", "xnanynan")
+    numbers = np.fromstring(text.translate(_WITHIN_NODES), sep=" ").reshape(-1, 3)
+    ways = Ways(
+        [int(way) for way, _, _ in rows],
+        [_tags(tags) for _, tags, _ in rows],
+        [nodes.count("n") for _, _, nodes in rows],
+        numbers[:, 0].astype(np.int64).tolist(),
+    )
+    places = numbers[:, 1:]
     if min(ways.nodes, default=0) < 0:  # drawn in an editor and not uploaded; osmium's index cannot hold these
         every: Any = osmium.FileProcessor(file, osmium.osm.NODE)
         places = locate(ways.nodes, {node.id: (node.lon, node.lat) for node in every if node.location.valid()})

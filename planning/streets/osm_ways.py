@@ -19,6 +19,11 @@ MOST_WAYS = 1_500_000
 _WANTED = frozenset(HIGHWAYS)
 
 
+def check_way_count(count: int) -> None:
+    if count > MOST_WAYS:
+        raise InputError("There are more than {limit:,} streets. Choose a smaller area.", limit=MOST_WAYS)
+
+
 @dataclass
 class Ways:
     ids: list[int] = field(default_factory=list)
@@ -27,8 +32,7 @@ class Ways:
     nodes: list[int] = field(default_factory=list)  # of one way after another
 
     def add(self, way: int, tags: Mapping[str, str], nodes: list[int]) -> None:
-        if len(self.ids) == MOST_WAYS:
-            raise InputError("There are more than {limit:,} streets. Choose a smaller area.", limit=MOST_WAYS)
+        check_way_count(len(self.ids) + 1)
         self.ids.append(way)
         self.tags.append(tags)
         self.sizes.append(len(nodes))
