@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import queue
 import shutil
-import subprocess  # nosec B404
+import subprocess  # nosec B404  # a list of arguments, never a shell
 import threading
 from collections import deque
 from collections.abc import Callable

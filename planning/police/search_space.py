@@ -118,4 +118,6 @@ def new_search_space(
     posts = np.unique(np.concatenate([fitting, fixed.junctions, today.junctions]))
     coverage = stored_coverage(setting.streets, setting.reach, posts, search_settings(options).threads, monitor)
     allowed = coverage.can_stand & np.tile(is_open[posts], len(setting.types))
-    return SearchSpace(setting, coverage, allowed, fixed, today, options["max_moves"], len(fitting) < is_open.sum())
+    return SearchSpace(
+        setting, coverage, allowed, fixed, today, options["max_moves"], len(fitting) < int(is_open.sum())
+    )

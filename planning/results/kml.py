@@ -3,7 +3,7 @@
 import re
 from html import escape
 from typing import Any
-from xml.etree.ElementTree import Element, SubElement, tostring  # nosec B405: only written, never parsed
+from xml.etree.ElementTree import Element, SubElement, tostring  # nosec B405  # only written, never parsed
 
 import pandas as pd
 import shapely

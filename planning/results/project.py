@@ -2,7 +2,7 @@
 
 from pathlib import Path
 from typing import Any
-from xml.etree.ElementTree import Element, SubElement, tostring  # nosec B405: only written, never parsed
+from xml.etree.ElementTree import Element, SubElement, tostring  # nosec B405  # only written, never parsed
 
 from .files import write_text
 from .qml import QGIS_VERSION, add_style

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from typing import Any
-from xml.etree.ElementTree import Element, SubElement, tostring  # nosec B405: only written, never parsed
+from xml.etree.ElementTree import Element, SubElement, tostring  # nosec B405  # only written, never parsed
 
 from .result import Layer
 from .style import Sizing, Style, Symbol

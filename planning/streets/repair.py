@@ -82,7 +82,9 @@ class _Outcome:
 
     @property
     def is_network(self) -> bool:
-        return len(self.shares) < 6 or self.shares[0] >= 0.25 or self.shares[self.metres >= _LARGE_METRES].sum() >= 0.5
+        return bool(
+            len(self.shares) < 6 or self.shares[0] >= 0.25 or self.shares[self.metres >= _LARGE_METRES].sum() >= 0.5
+        )
 
 
 def _repair(draft: Draft, options: Options, file: str, monitor: Monitor) -> _Outcome:

@@ -6,7 +6,7 @@ import os
 import queue
 import re
 import signal
-import subprocess  # nosec B404
+import subprocess  # nosec B404  # a list of arguments, never a shell
 import threading
 import time
 from collections.abc import Callable, Mapping, Sequence

@@ -7,23 +7,15 @@ from pathlib import Path
 
 from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsFileWidget
 from qgis.PyQt.QtCore import Qt, pyqtSignal
-from qgis.PyQt.QtWidgets import QApplication, QLabel, QProgressBar, QPushButton, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QApplication, QProgressBar, QVBoxLayout, QWidget
 
 from ...planning.catalogue.language import tr
 from ..environment import RECORD, engine_folder, engine_home
+from ..panel.look import Text, button
 from .diagnosis import diagnostics
 from .failures import DISK_MB, DOWNLOAD_MB
 from .installer import Choices
 from .task import SetupTask
-
-_FAILURE_STYLE = "QLabel { color: #611a15; background: #fdecea; border: 1px solid #e6a8a1; padding: 6px; }"
-
-
-def _label(text: str = "") -> QLabel:
-    label = QLabel(text)
-    label.setTextFormat(Qt.TextFormat.PlainText)
-    label.setWordWrap(True)
-    return label
 
 
 def _reason() -> str:
@@ -56,33 +48,23 @@ class SetupWidget(QWidget):
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self._task: SetupTask | None = None
-        title = _label(tr("Welcome to Tabuleiro"))
-        font = title.font()
-        font.setBold(True)
-        font.setPointSizeF(font.pointSizeF() * 1.25)
-        title.setFont(font)
-        self.reason, self.status, self.failure = _label(_reason()), _label(), _label()
-        self.failure.setStyleSheet(_FAILURE_STYLE)
-        self.failure.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        title = Text(tr("Welcome to Tabuleiro"), "headline")
+        self.reason, self.status, self.failure = Text(_reason()), Text(), Text("", "error")
         self.progress = QProgressBar()
-        self.start_button, self.cancel_button = QPushButton(tr("Set up")), QPushButton(tr("Cancel"))
-        self.start_button.setDefault(True)
-        self.start_button.setMinimumHeight(34)
-        self.copy_button = QPushButton(tr("Copy diagnostics"))
+        self.start_button = button(tr("Set up"), self.start, primary=True)
+        self.cancel_button = button(tr("Cancel"), self.cancel)
+        self.copy_button = button(tr("Copy diagnostics"), self._copy)
         self.other_ways = self._other_ways()
 
         layout = QVBoxLayout(self)
         layout.setSpacing(10)
-        for widget in (title, self.reason, _label(what_is_downloaded()), self.failure, self.start_button):
+        for widget in (title, self.reason, Text(what_is_downloaded()), self.failure, self.start_button):
             layout.addWidget(widget)
         for widget in (self.progress, self.status, self.cancel_button, self.other_ways):
             layout.addWidget(widget)
         layout.addStretch()
         layout.addWidget(self.copy_button, 0, Qt.AlignmentFlag.AlignRight)
 
-        self.start_button.clicked.connect(self.start)
-        self.cancel_button.clicked.connect(self.cancel)
-        self.copy_button.clicked.connect(self._copy)
         self._show(running=False)
 
     def _other_ways(self) -> QgsCollapsibleGroupBoxBasic:
@@ -93,9 +75,9 @@ class SetupWidget(QWidget):
         self.python.lineEdit().setPlaceholderText(tr("Find one for me"))
         box = QgsCollapsibleGroupBoxBasic(tr("Other ways to set up"))
         layout = QVBoxLayout(box)
-        layout.addWidget(_label(tr("With no internet: a folder of libraries (.whl files)")))
+        layout.addWidget(Text(tr("With no internet: a folder of libraries (.whl files)")))
         layout.addWidget(self.wheels)
-        layout.addWidget(_label(tr("The Python to use (3.11 or newer)")))
+        layout.addWidget(Text(tr("The Python to use (3.11 or newer)")))
         layout.addWidget(self.python)
         box.setCollapsed(not self.wheels.filePath())
         return box
@@ -106,9 +88,8 @@ class SetupWidget(QWidget):
         self.progress.setVisible(running)
         self.cancel_button.setVisible(running)
         self.cancel_button.setEnabled(running)
-        for label, text in ((self.status, status), (self.failure, failure)):
-            label.setText(text)
-            label.setVisible(bool(text))
+        self.status.say(status)
+        self.failure.say(failure)
 
     def start(self) -> None:
         if self._task is None:
@@ -139,5 +120,4 @@ class SetupWidget(QWidget):
 
     def _copy(self) -> None:
         QApplication.clipboard().setText(diagnostics())
-        self.status.setText(tr("The diagnostics are on the clipboard."))
-        self.status.show()
+        self.status.say(tr("The diagnostics are on the clipboard."))

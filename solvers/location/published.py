@@ -84,15 +84,15 @@ class _Flipper:
         return standings
 
     def _neighbours(self) -> Flags:
-        current, free, random = self._current, ~self._tables.kept, self._random
+        current, free, rng = self._current, ~self._tables.kept, self._random
         if not self._tables.wanted:
-            return current ^ (free & (random.random((_NEIGHBOURS, len(current)), np.float32) < _FLIP_CHANCE))
+            return current ^ (free & (rng.random((_NEIGHBOURS, len(current)), np.float32) < _FLIP_CHANCE))
         plans = np.tile(current, (_NEIGHBOURS, 1))
         opened, closed = np.flatnonzero(current & free), np.flatnonzero(~current)
-        for plan, flips in zip(plans, random.binomial(len(opened), _FLIP_CHANCE, _NEIGHBOURS)):
+        for plan, flips in zip(plans, rng.binomial(len(opened), _FLIP_CHANCE, _NEIGHBOURS)):
             pairs = min(max(flips, 1), len(opened), len(closed))
-            plan[random.choice(opened, pairs, replace=False)] = False
-            plan[random.choice(closed, pairs, replace=False)] = True
+            plan[rng.choice(opened, pairs, replace=False)] = False
+            plan[rng.choice(closed, pairs, replace=False)] = True
         return plans
 
     def advance(self, allowance: Allowance, leader: Found) -> int:

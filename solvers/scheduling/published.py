@@ -83,7 +83,7 @@ class _PublishedSearcher(Searcher):
         problem = self._problem
         following, free = np.full(problem.size, NONE), np.ones(problem.size, np.bool_)
         while free.any():
-            _extend(problem.trips, self._random.choice(np.flatnonzero(free)[:_EARLIEST]), free, following)
+            _extend(problem.trips, int(self._random.choice(np.flatnonzero(free)[:_EARLIEST])), free, following)
             if self._random.integers(_DRAWS_PER_PAUSE) == 0:
                 yield 10 * problem.size * _DRAWS_PER_PAUSE
         _join_blocks(following, self._fitting.following, problem.capacity.sum())

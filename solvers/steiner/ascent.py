@@ -120,10 +120,10 @@ def _ascend(graph: Graph, state: _State, waiting: int) -> tuple[int, float]:
     return waiting, gain
 
 
-def ascend(instance: Instance, random: np.random.Generator, halt: Halt = lambda: False) -> Ascent:
+def ascend(instance: Instance, rng: np.random.Generator, halt: Halt = lambda: False) -> Ascent:
     """Ascend towards a random root. The bound holds even when it is halted early."""
     graph, nodes, terminals = instance.graph, len(instance.terminal), instance.terminals.astype(np.int32)
-    random.shuffle(terminals)
+    rng.shuffle(terminals)
     leader, members = np.full((2, nodes), -1, np.int32)
     leader[terminals] = terminals
     queue = np.zeros(len(terminals)), terminals[1:]

@@ -17,9 +17,9 @@ _PATIENCE = 40  # a walk ends when its windows have covered its tree so many tim
 _ELITE = 6
 
 
-def _perturbed(instance: Instance, random: np.random.Generator) -> Instance:
+def _perturbed(instance: Instance, rng: np.random.Generator) -> Instance:
     """Noise by node, unlike noise by edge, makes whole junctions attractive."""
-    factor = 1.0 + random.uniform(0.05, 1.0) * random.random(len(instance.terminal))
+    factor = 1.0 + rng.uniform(0.05, 1.0) * rng.random(len(instance.terminal))
     return instance.repriced(instance.cost * (factor[instance.tail] + factor[instance.head]))
 
 
@@ -29,35 +29,35 @@ def _settle(instance: Instance, changed: Instance, start: Tree, halt: Halt) -> T
     return descend(instance, span(instance, instance.nodes_of(moved.edges)), halt)
 
 
-def fresh_tree(instance: Instance, random: np.random.Generator, halt: Halt) -> Tree:
+def fresh_tree(instance: Instance, rng: np.random.Generator, halt: Halt) -> Tree:
     """A local optimum from shortest paths on perturbed costs."""
-    noisy = _perturbed(instance, random)
-    return _settle(instance, noisy, construct(instance, random.choice(instance.terminals), noisy.graph.costs), halt)
+    noisy = _perturbed(instance, rng)
+    return _settle(instance, noisy, construct(instance, rng.choice(instance.terminals), noisy.graph.costs), halt)
 
 
-def recombine(instance: Instance, one: Integers, other: Integers, random: np.random.Generator, halt: Halt) -> Integers:
+def recombine(instance: Instance, one: Integers, other: Integers, rng: np.random.Generator, halt: Halt) -> Integers:
     """A tree made from the nodes of two, and no dearer than either."""
     best = min(one, other, key=instance.price)
     part = overlay(instance, one, other)
     if len(part.edges):
-        guided = construct_along(part.instance, ascend(part.instance, random, halt))
+        guided = construct_along(part.instance, ascend(part.instance, rng, halt))
         return min(part.whole(descend(part.instance, guided, halt).edges), best, key=instance.price)
     return best
 
 
-def _challenge(instance: Instance, tree: Tree, random: np.random.Generator, halt: Halt) -> Tree | None:
+def _challenge(instance: Instance, tree: Tree, rng: np.random.Generator, halt: Halt) -> Tree | None:
     """A rival to a tree, by one of three means. None if there can be no cheaper one."""
-    means = random.random()
+    means = rng.random()
     if means < 0.4:
-        ascent = ascend(instance, random, halt)
+        ascent = ascend(instance, rng, halt)
         if ascent.bound >= tree.cost * (1 - ROUNDING):
             return None
         return descend(instance, construct_along(instance, ascent), halt)
     if means < 0.6:
-        return fresh_tree(instance, random, halt)
+        return fresh_tree(instance, rng, halt)
     # Some of the tree's own nodes turn tabu: dear enough to be dropped wherever there is another way.
-    tabu = tree.nodes[random.random(len(tree.nodes)) < random.uniform(0.05, 0.4)]
-    factor = 1.0 + 0.2 * random.random(len(instance.terminal))
+    tabu = tree.nodes[rng.random(len(tree.nodes)) < rng.uniform(0.05, 0.4)]
+    factor = 1.0 + 0.2 * rng.random(len(instance.terminal))
     factor[tabu] += 1.5 * ~instance.terminal[tabu]
     return _settle(
         instance, instance.repriced(instance.cost * (factor[instance.tail] + factor[instance.head])), tree, halt
@@ -67,8 +67,8 @@ def _challenge(instance: Instance, tree: Tree, random: np.random.Generator, halt
 class TabuSearch:
     """One thread's walks. A walk improves one tree until it stalls; then the tree joins the elite."""
 
-    def __init__(self, instance: Instance, start: Integers, random: np.random.Generator, halt: Halt) -> None:
-        self._instance, self._random, self._halt = instance, random, halt
+    def __init__(self, instance: Instance, start: Integers, rng: np.random.Generator, halt: Halt) -> None:
+        self._instance, self._random, self._halt = instance, rng, halt
         self._tree = self._best = self._met = start
         self._elite: list[Integers] = []
         self._searched_at = np.zeros(len(instance.terminal), np.int64)
@@ -108,21 +108,19 @@ class TabuSearch:
 
     def _search_window(self, room: int) -> int:
         """One iteration. Returns how many edges it searched."""
-        instance, random = self._instance, self._random
+        instance, rng = self._instance, self._random
         self._iteration += 1
         # The middle of a recent window is tabu: of a few nodes of the tree, the one longest left alone is taken.
-        centres = instance.tail[self._tree[random.integers(len(self._tree), size=4)]]
+        centres = instance.tail[self._tree[rng.integers(len(self._tree), size=4)]]
         centre = int(centres[self._searched_at[centres].argmin()])
-        size = _SMALLEST * (_LARGEST / _SMALLEST) ** random.random()
+        size = _SMALLEST * (_LARGEST / _SMALLEST) ** rng.random()
         part, nodes = window(instance, self._tree, centre, int(min(size, _SMALLEST + room / 2)))
         self._searched_at[nodes[: len(nodes) // 2]] = self._iteration
         self._idle += len(self._tree) - len(part.fixed)
         if np.count_nonzero(part.instance.terminal) > 1:
             tree = part.within(edge_flags(instance, self._tree))
-            rival = _challenge(part.instance, tree, random, self._halt)
-            edges = (
-                tree.edges if rival is None else recombine(part.instance, rival.edges, tree.edges, random, self._halt)
-            )
+            rival = _challenge(part.instance, tree, rng, self._halt)
+            edges = tree.edges if rival is None else recombine(part.instance, rival.edges, tree.edges, rng, self._halt)
             self._move_to(part.whole(edges))
         return len(part.edges)
 
