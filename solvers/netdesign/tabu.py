@@ -96,7 +96,7 @@ def _first_cycle(problem: Problem) -> int:
 
 def _stall(problem: Problem) -> Stall:
     cycle = _first_cycle(problem)
-    return Stall(int(3.5 * cycle), 0.002) if cycle <= 50_000 else Stall(int(1.3 * cycle), 0.005)
+    return Stall(int(3.5 * cycle), 0.002) if cycle <= 50_000 else Stall(int(1.2 * cycle), 0.01)
 
 
 def _share_of(clock: Clock, settings: Settings, share: float) -> Clock:

@@ -24,7 +24,7 @@ def test_a_case_that_only_a_chain_of_two_ejections_improves():
     dispatch = Dispatch(np.zeros(4), np.array([1.0, 1, 2, 1]), np.ones(4), np.zeros(4), rates, np.ones(4))
 
     def cost(links):
-        return evaluate(dispatch, solve_dispatch(dispatch, random_state(0), longest_chain=links))
+        return evaluate(dispatch, solve_dispatch(dispatch, random_state(0), patience=0, longest_chain=links))
 
     assert [cost(1), cost(2), cost(3)] == [53, 53, 12]
     assert optimum(dispatch) == 12
