@@ -9,6 +9,7 @@ from collections.abc import Iterable
 # For each option, patterns of names without accents, case or separators; the likeliest first.
 _NAMES = {
     "oneway_field": (
+        r"traveldirection",  # as the streets tool writes it, with what the tags only imply
         r"(is|st|rd)?oneway(dir|direction|code|cd|flag|type|ind)?|onewaydire|1way",
         r"sentido(unico|via|davia|circ\w*|traf\w*|trans\w*|flux\w*)?|mao(unica|dedirecao|direcao)?",
         r"sens(unique|cir\w*|decir\w*)?|einbahn\w*|fahrtricht\w*|rijrichtng|sensounico",

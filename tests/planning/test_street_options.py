@@ -38,6 +38,7 @@ def test_bad_text_names_its_option(name, value, message):
         ("oneway_field", ["PREDIR", "SUFDIR", "Direction", "ONE_WAY"], "ONE_WAY"),
         ("oneway_field", ["ROADWAYS", "Restriction", "Direction"], "Direction"),
         ("oneway_field", ["Mão única"], "Mão única"),
+        ("oneway_field", ["oneway", "travel_direction"], "travel_direction"),
         ("oneway_field", ["FLGPAVINDP", "PREDIR"], None),
         ("speed_field", ["SPEED_LIM", "speed_bump"], "SPEED_LIM"),
         ("level_field", ["POS_SOL"], "POS_SOL"),
