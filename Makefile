@@ -28,7 +28,8 @@ lint: $(ENGINE)/.dev
 	$(ENGINE)/bin/ruff check .
 	$(ENGINE)/bin/ruff format --check .
 	@mkdir -p build/typed && ln -sfn ../.. build/typed/tabuleiro
-	cd build/typed && $(abspath $(ENGINE))/bin/mypy --config-file tabuleiro/pyproject.toml $(addprefix tabuleiro/,$(SOURCE))
+	cd build/typed && ../../$(ENGINE)/bin/mypy --explicit-package-bases --config-file tabuleiro/pyproject.toml \
+		$(addprefix tabuleiro/,$(SOURCE))
 
 # The QGIS plugin site blocks a ZIP on any finding of Bandit.
 scan: $(ENGINE)/.dev
