@@ -69,8 +69,10 @@ class Drives:
         places, lines = self._places, {}
         own = shapely.get_coordinates(places.network.ground.from_plane(shapely.points(places.xy)))
         for source in np.unique(sources).tolist():
-            found = nearest_sources(self._graph, places.junction[[source]])
-            for target in np.unique(targets[sources == source]).tolist():
+            reached = np.unique(targets[sources == source])
+            seconds = float(self.seconds[self.rows(source), self.columns(reached)].max())
+            found = nearest_sources(self._graph, places.junction[[source]], (seconds + 1) * self._speed / 3.6)
+            for target in reached.tolist():
                 ends = [own[[place]] if places.beyond[place] else own[:0] for place in (source, target)]
                 if self._shortcut(source, target)[0]:
                     lines[source, target] = shapely.LineString(own[[source, target]])
