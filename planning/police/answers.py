@@ -67,9 +67,9 @@ def _what_is_enough(problem: Problem, plan: Plan, result: Result, settings: Sett
         if (larger := smallest_fleet(problem, effort, Watch(stop=monitor.stop), plan, len(plan))) is not None:
             result.figures["extra_units_needed"] = extra = len(larger) - len(plan)
             advice.append(
-                tr("With {count:,} more units in the same mix, the others are reached.", count=extra)
+                tr("A fleet larger by {count:,}, in the same mix, reaches the others.", count=extra)
                 if problem.ideal.unreached
-                else tr("With {count:,} more units in the same mix, every street is reached.", count=extra)
+                else tr("A fleet larger by {count:,}, in the same mix, reaches every street.", count=extra)
             )
     if (worst := result.figures["worst_minutes"]) is not None:
         result.figures["minutes_needed"] = minutes = math.ceil(worst * 10) / 10

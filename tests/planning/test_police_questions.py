@@ -66,7 +66,7 @@ def test_a_closed_street_cannot_be_passed_and_needs_no_cover():
     road = line_layer([[(x, 0), (x + 100, 0)] for x in range(0, 500, 100)])
     result = tabuleiro.police(road, units="car=1", closed=box(310, -10, 390, 10))
     assert result["streets"]["status"].tolist() == ["covered"] * 3 + ["excluded", "unreached"]
-    assert "1 more units" in result.warnings[0]
+    assert "A fleet larger by 1," in result.warnings[0]
 
 
 def test_the_outer_limit_can_be_set_apart_or_switched_off():
