@@ -49,7 +49,6 @@ class TabuleiroPlugin:
 
             self.panel = Panel(self._iface)
             self._iface.addTabifiedDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel, [], True)
-            self.panel.take_room()
             self.panel.closed.connect(lambda: self.action and self.action.setChecked(False))
         self.panel.setUserVisible(shown)
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from qgis.core import QgsProject
 from qgis.gui import QgsDockWidget
-from qgis.PyQt.QtCore import Qt, pyqtSlot
+from qgis.PyQt.QtCore import pyqtSlot
 from qgis.PyQt.QtWidgets import QApplication, QFileDialog, QMenu, QStackedWidget, QTabBar, QToolButton
 
 from ...planning.catalogue.language import tr
@@ -43,6 +43,7 @@ class Panel(QgsDockWidget):
         for page in (self.streets, self.question, self.progress, self.result):
             self.pages.addWidget(page)
         head = row(self.steps, self._menu_button(), spacing=0)
+        self.pages.setMinimumWidth(_WIDTH_IN_DIGITS * self.fontMetrics().horizontalAdvance("0"))
         self.setWidget(column(head, self.banner, self.pages, spacing=0))
 
         self.streets.finished.connect(lambda: self.go_to(QUESTION))
@@ -94,10 +95,6 @@ class Panel(QgsDockWidget):
     def _copy_diagnostics(self) -> None:
         QApplication.clipboard().setText(diagnostics())
         self._iface.messageBar().pushSuccess("Tabuleiro", tr("The diagnostics are on the clipboard."))
-
-    def take_room(self) -> None:
-        width = _WIDTH_IN_DIGITS * self.fontMetrics().horizontalAdvance("0") + 20
-        self._iface.mainWindow().resizeDocks([self], [width], Qt.Orientation.Horizontal)
 
     def _offer_setup(self) -> None:
         if self.setup is None:

@@ -69,7 +69,7 @@ class LayerInput(Input):
         self.calm_wheel(self.box)
         self.unit_type.hide()
         self.unit_type.activated.connect(self._aim)
-        self.pick.setVisible("point" in parameter.geometry)
+        self.pick.setVisible(parameter.geometry[0] == "point")
         self.selected_only.hide()
         self.box.currentIndexChanged.connect(self._follow)
         self.box.model().rowsAboutToBeRemoved.connect(self._forget)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from qgis.PyQt.QtCore import pyqtSignal
-from qgis.PyQt.QtWidgets import QProgressBar
+from qgis.PyQt.QtWidgets import QProgressBar, QSizePolicy
 
 from ...planning.catalogue.language import tr
 from ..engine_link import Message
@@ -34,7 +34,7 @@ class ProgressPage(Page):
         self.cancel.setToolTip(tooltip(tr("End the run and keep nothing.")))
         buttons = row(self.stop, self.cancel)
         buttons.layout().setStretch(0, 1)
-        self.cancel.setMinimumHeight(self.stop.sizeHint().height() + 6)
+        self.cancel.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Preferred)
         self.add_to_footer(buttons)
 
     def _stop(self) -> None:
