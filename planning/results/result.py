@@ -28,9 +28,9 @@ class Layer:
         """ "point", "line" or "polygon"; None for a table or an empty layer."""
         if not isinstance(self.frame, geopandas.GeoDataFrame):
             return None
-        kinds = self.frame.geom_type.dropna()
+        first = next((shape for shape in self.frame.geometry.array if shape is not None), None)
         shapes = {"Point": "point", "LineString": "line", "Polygon": "polygon"}
-        return shapes.get(kinds.iloc[0].removeprefix("Multi")) if len(kinds) else None
+        return None if first is None else shapes.get(first.geom_type.removeprefix("Multi"))
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ...solvers.arrays import Floats
+from ...solvers.arrays import Floats, Integers
 from ..ground import ground_for
 from .result import Layer
 from .style import Category, Style, Symbol
@@ -19,11 +19,14 @@ _MARGIN = 90
 _CORNERS = {"circle": 20, "triangle": 3, "square": 4, "diamond": 4, "pentagon": 5, "star": 10}
 
 
-def _path(xy: Floats) -> str:
+def _path(xy: Floats, owner: Integers | None = None) -> str:
+    """One line, or a line for each run of equal `owner`. Steps too short to see are left out."""
     points = np.rint(xy).astype(int)
-    steps = np.diff(points, axis=0)
-    steps = steps[steps.any(axis=1)]
-    return f"M{points[0, 0]} {points[0, 1]}l" + (" ".join(map(str, steps.ravel().tolist())) or "0 0")
+    starts = np.diff(np.zeros(len(xy)) if owner is None else owner, prepend=-1) != 0
+    moves = np.where(starts[:, None], points, np.diff(points, axis=0, prepend=0))
+    kept = starts | np.roll(starts, 1) | moves.any(axis=1)
+    rows = zip(starts[kept].tolist(), *moves[kept].T.tolist())
+    return "".join(f"M{x} {y}l" if start else f" {x} {y}" for start, x, y in rows).replace("l ", "l")
 
 
 def _marker(shape: str, centre: Floats, diameter: float) -> str:
@@ -48,8 +51,9 @@ def _draw(shapes: Any, kind: str, symbol: Symbol, size: float) -> str:
         return f'<g {paint} stroke-width="5">' + "".join(f'<path d="{marker}"/>' for marker in markers) + "</g>"
     parts = shapely.get_rings(parts) if kind == "polygon" else parts
     xy, owner = shapely.get_coordinates(shapely.simplify(parts, 1.0, preserve_topology=False), return_index=True)
-    lines = np.split(xy, np.flatnonzero(np.diff(owner)) + 1) if len(xy) else []
-    data = "".join(_path(line) + (_arrow_tip(line) if symbol.arrow else "") for line in lines)
+    data = _path(xy, owner)
+    if symbol.arrow and len(xy):
+        data += "".join(map(_arrow_tip, np.split(xy, np.flatnonzero(np.diff(owner)) + 1)))
     if kind == "line":
         dashes = f' stroke-dasharray="{3 * width:.0f}"' if symbol.dashed else ""
         paint = f'fill="none" stroke="{symbol.color}" stroke-opacity="{symbol.opacity}"{dashes}'
