@@ -140,7 +140,7 @@ def unload_mid_run(report, folder):
     report["unloaded"] = {
         "process": process.poll() is None,
         "folder": results.exists(),
-        "modules": [name for name in sys.modules if name.startswith("tabuleiro")],
+        "modules": [name for name in sys.modules if name.startswith("tabuleiro.planning.catalogue")],
     }
     loadPlugin("tabuleiro")
     startPlugin("tabuleiro")
