@@ -43,12 +43,13 @@ def _table(heads: Sequence[str], rows: Iterable[Sequence[Any]], decimals: Sequen
     return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
 
 
-def _layer_table(layer: Layer) -> str:
+def _layer_table(layer: Layer, layers: Sequence[Layer]) -> str:
+    """A field's codes are shown in the words of any legend that is drawn from a field of that name."""
     fields = [field for field in layer.aliases if field in layer.frame.columns]
     rows = pd.DataFrame(layer.frame[fields]).head(_MOST_ROWS)
-    if layer.style and layer.style.field in fields:
-        names = layer.style.value_names()
-        rows[layer.style.field] = rows[layer.style.field].map(lambda value: names.get(value, value))
+    for style in [other.style for other in (layer, *layers) if other.style and other.style.field in fields]:
+        names = style.value_names()
+        rows[style.field] = [names.get(value, value) for value in rows[style.field]]
     decimals = [_decimals(rows[field]) for field in fields]
     table = _table([layer.aliases[field] for field in fields], rows.itertuples(index=False), decimals)
     if len(layer.frame) > _MOST_ROWS:
@@ -98,7 +99,7 @@ def report_html(result: Result) -> str:
         *(f'<p class="warning">{escape(warning)}</p>' for warning in result.warnings),
         f"<figure>{map_svg(result.layers, title)}{legend_html(result.layers)}</figure>",
         *(f"<h2>{escape(chart.title)}</h2><figure>{chart.svg}</figure>" for chart in result.charts),
-        *(_layer_table(layer) for layer in result.layers if layer.in_report and len(layer.frame)),
+        *(_layer_table(layer, result.layers) for layer in result.layers if layer.in_report and len(layer.frame)),
         _inputs(result),
         f"<footer>{escape(' · '.join([made, *result.credits]))}</footer>",
     ]

@@ -149,6 +149,8 @@ class Panel(QgsDockWidget):
         if (run := self.result.current()) and (units := movable_units(run)) is not None:
             self._iface.actionPan().trigger()
             self._start(run.tool, scoring_options(run, units), tr("Units as edited"), self._refuse_score)
+            if self.running is not None:
+                self.running.remarks = [tr("Before the edit: {text}", text=run.record["summary"][0])]
 
     def _start(self, tool: Tool, options: Mapping[str, Any], title: str, on_failure: Any) -> None:
         if self.running is not None:

@@ -13,9 +13,9 @@ from .running import recalled_options
 
 
 def movable_units(run: Run) -> QgsVectorLayer | None:
-    """The run's units, if its tool can score a given deployment and its options are known."""
-    names = {parameter.name for parameter in run.tool.parameters}
-    if {"question", "today"} <= names and "options" in run.record and run.geopackage():
+    """The run's units, if they can be scored. A score takes all incidents, so it would misjudge one shift's units."""
+    names, options = {parameter.name for parameter in run.tool.parameters}, run.record.get("options")
+    if {"question", "today"} <= names and options and not {"shifts", "shift_field"} & set(options) and run.geopackage():
         return run.layers().get("units")
     return None
 

@@ -56,6 +56,7 @@ class Running(QObject):
         }
         self._options["out"] = str(self._folder / f"{tool.name}.gpkg")
         self._options["report"] = str(self._folder / f"{tool.name}.html")
+        self.remarks: list[str] = []  # to add to the summary
         self._hidden: list[str] | None = None
         self.preview = Preview(canvas)
         self.job = Job({"tool": tool.name, "options": self._options, "previews": True}, self._folder)
@@ -98,7 +99,7 @@ class Running(QObject):
         if self._abandoned:
             return
         project, options = QgsProject.instance(), _remembered_options(self._tool, self._options, self._folder)
-        history = self._page.plot.points
+        history, done = self._page.plot.points, {**done, "summary": [*done["summary"], *self.remarks]}
         run = add_result_group(
             project, self._tool, self._options["out"], done, title=self._title, options=options, history=history
         )

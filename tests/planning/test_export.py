@@ -7,6 +7,7 @@ import pytest
 import tabuleiro
 from support.towns import grid_town
 from tabuleiro.planning.catalogue.language import set_language
+from tabuleiro.planning.results.report import report_html
 
 NAMES = ["=1+1", "+55 Street", "-x", "@home", " =A1", "\t=A1", "<b>Rua São João</b> & \x01", 'a;b,"c"']
 
@@ -63,3 +64,10 @@ def test_an_export_never_replaces_a_folder_or_its_own_source(plan, tmp_path):
     for target, file_format in ((tmp_path, "csv"), (plan, "gpkg")):
         with pytest.raises(tabuleiro.InputError, match="already exists"):
             tabuleiro.export_result(plan, target, file_format)
+
+
+def test_the_report_shows_codes_in_words_and_the_users_text_as_text(plan):
+    page = report_html(tabuleiro.read_result(plan))
+    assert "<td>Car</td>" in page
+    assert "Car: 1 at 15 km/h; @cmd: 1 at 9 km/h" in page
+    assert "<b>" not in page

@@ -100,6 +100,7 @@ def test_a_moved_project_finds_its_result_and_scores_unsaved_edits(panel, police
     places = {unit["type"]: unit.geometry().asWkt(0) for unit in scored.layers()["units"].getFeatures()}
     assert places["car"] == "Point (500000 7800000)"
     assert scored.group.name() == "Units as edited"
+    assert scored.record["summary"][-1] == f"Before the edit: {planned}"
     assert units.isModified()
     units.rollBack()
 
