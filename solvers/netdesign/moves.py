@@ -123,6 +123,19 @@ def _choose_riders(parts: Parts, memory: Memory, count: int, arc: int, share: fl
 
 
 @step
+def _choose_connections(arcs: Arcs, fleet: Fleet, parts: Parts, memory: Memory, count: int, chance: RandomState) -> int:
+    """Over time, a departure can seldom change alone: add the riders of about two that connect with it."""
+    share = 2 / count
+    for part in range(parts.rows[0]):
+        if memory.chosen[parts.shipment[part]] and uniform(chance) < share:
+            ride = _random_ride(arcs, parts, part, chance)
+            if ride != NONE:
+                count = _choose_riders(parts, memory, count, ride, 1 / fleet.vehicles[ride], chance)
+                share /= 2
+    return count
+
+
+@step
 def _find_attracted(
     arcs: Arcs, shipments: Shipments, parts: Parts, around: Surroundings, terminals: int, arc: int, found: Integers
 ) -> int:
@@ -246,6 +259,8 @@ def _propose(
             closed = ride
         share = 1.5 / fleet.vehicles[ride] if kind < 0.9 else 5 / fleet.riders[ride]
         count = _choose_riders(parts, memory, count, ride, share, chance)
+    if len(guide.period) > len(guide.least_time) and uniform(chance) < 0.3:
+        count = _choose_connections(arcs, fleet, parts, memory, count, chance)
     _sort_queue(shipments, memory, count, chance)
     return Move(opened, closed, count)
 

@@ -21,6 +21,7 @@ from .start import first_plan, scale_slopes
 _HOT, _WARM, _COLD = 0.17, 0.09, 0.01  # temperatures, as shares of a vehicle's fixed cost
 _SLICE_EFFORT = 12_000_000
 _LIKELY = 0.005  # in two cycles of three, a static search keeps to arcs that the relaxation uses this much
+_FEW_SHIPMENTS = 400  # so small a timetable has time to cool from a higher temperature
 _START_PASSES = 8
 _KEPT_PLANS = 12
 
@@ -35,6 +36,7 @@ class _Worker:
         self._chance = random_state(settings.seed, thread)
         self._length = _first_cycle(problem)
         self._growth = 1 if settings.time_limit is None and settings.iterations is None else 2
+        self._heat = 2.5 if problem.periods > 1 and len(problem.sources) <= _FEW_SHIPMENTS else 1.0
         self._cycles = self._done = 0
         self._seconds = np.inf  # what was left when the cycle began
         self._plans: list[Found] = []
@@ -75,7 +77,7 @@ class _Worker:
             self._begin_cycle(better(leader, self._best), allowance)
         # The last cycle cools faster, to leave time for polishing.
         hurry = 1.1 * (1 - allowance.seconds / self._seconds) if 0 < self._seconds < np.inf else 0.0
-        hot = _HOT if self._cycles % 2 else _WARM
+        hot = (_HOT if self._cycles % 2 else _WARM) * self._heat
         temperature = self._vehicle_cost * hot * (_COLD / hot) ** max(self._done / self._length, hurry)
         problem, most = self._problem, min(self._length - self._done, 1 + self._length // 30)
         state = self._fleet, self._parts, self._router, self._around, self._memory
@@ -91,7 +93,7 @@ class _Worker:
 def _first_cycle(problem: Problem) -> int:
     """Iterations. A large case gets fewer for each shipment, so that a run with no limit stays short."""
     shipments = len(problem.sources)
-    return max(10_000, min(100 * shipments, 25_000 + 35 * shipments))
+    return max(25_000, min(100 * shipments, 25_000 + 35 * shipments))
 
 
 def _stall(problem: Problem) -> Stall:
