@@ -7,10 +7,13 @@ input closes, which the system sees to however QGIS ends.
 import json
 import os
 import queue
+import shutil
 import sys
+import tempfile
 import threading
 import traceback
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import IO, Any
 
@@ -30,6 +33,13 @@ def _take_pipes() -> tuple[IO[str], IO[str]]:
     return requests, replies
 
 
+@cache
+def _scratch() -> str:
+    """One folder for all temporary files, so that it can be removed however the engine ends."""
+    tempfile.tempdir = tempfile.mkdtemp(prefix="tabuleiro-engine-")
+    return tempfile.tempdir
+
+
 def _listen(requests: IO[str], jobs: "queue.Queue[tuple[Message, threading.Event]]") -> None:
     stop = threading.Event()
     for line in requests:
@@ -41,6 +51,8 @@ def _listen(requests: IO[str], jobs: "queue.Queue[tuple[Message, threading.Event
             jobs.put((request, stop))
     if files := sys.modules.get(f"{__package__}.results.files"):
         files.discard_partial_files()
+    if _scratch.cache_info().currsize:
+        shutil.rmtree(_scratch(), ignore_errors=True)
     os._exit(0)
 
 
@@ -54,7 +66,8 @@ def _outputs(request: Message) -> list[str | None]:
 def _run(request: Message, stop: threading.Event, send: Callable[[Message], None]) -> Message:
     set_language(request.get("language", "en"))
     folders = [str(Path(path).parent) for path in _outputs(request) if path]
-    send({"event": "started", "pid": os.getpid(), "folders": folders})
+    Path(_scratch()).mkdir(mode=0o700, exist_ok=True)  # the system may clear it while the engine waits
+    send({"event": "started", "pid": os.getpid(), "folders": folders, "scratch": _scratch()})
     send({"event": "stage", "text": tr("Starting")})
     from .monitor import Monitor
     from .results.export import export_result

@@ -1,5 +1,6 @@
 """Opening a user's layer, with a plain message for each way in which that fails."""
 
+import errno
 import warnings
 from functools import partial
 from pathlib import Path
@@ -123,6 +124,10 @@ def read_layer(source: Any, shapes: tuple[str, ...], encoding: str | None = None
     except InputError:
         raise
     except (RuntimeError, ValueError, IndexError, OSError, shapely.errors.ShapelyError) as error:
+        if getattr(error, "errno", None) == errno.ENOSPC or "No usable temporary directory" in str(error):
+            raise InputError(
+                "{file} cannot be read, because the disk is full. Free some disk space, then try again.", file=path.name
+            ) from None
         raise InputError(
             "{file} cannot be read: it is damaged, cut off or not a map layer. Export or download it again. ({detail})",
             file=path.name,

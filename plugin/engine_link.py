@@ -59,6 +59,7 @@ class Engine:
             )
         self._pid: int | None = None  # on Windows, `process` is only the launcher
         self._folders: set[Path] = set()
+        self._scratch = ""
         try:
             self.process = subprocess.Popen(  # nosec B603
                 [str(python), "-X", "utf8", str(PLUGIN_FOLDER / "__main__.py"), "engine"],
@@ -92,6 +93,7 @@ class Engine:
             if message["event"] != "started":
                 return message
             self._pid, self._folders = message["pid"], set(map(Path, message["folders"]))
+            self._scratch = message["scratch"]
             return None
         self.close()
         raise EngineError(
@@ -112,6 +114,8 @@ class Engine:
         except subprocess.TimeoutExpired:
             self.process.kill()
             self.process.wait()
+        if self._scratch:
+            shutil.rmtree(self._scratch, ignore_errors=True)
         for folder in self._folders:
             with suppress(OSError):
                 for partial in folder.glob(f".*.{self._pid}.partial*"):

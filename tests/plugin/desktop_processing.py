@@ -4,7 +4,7 @@ import time
 
 import processing
 from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
-from qgis.core import QgsApplication, QgsProject, QgsVectorLayer
+from qgis.core import QgsApplication, QgsProcessingContext, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QProgressBar
 from qgis.utils import iface
@@ -18,12 +18,14 @@ def batch(report, folder, streets):
     dialog = BatchAlgorithmDialog(algorithm, parent=iface.mainWindow())
     dialog.show()
     table = dialog.mainWidget()
+    context = QgsProcessingContext()
+    context.setProject(QgsProject.instance())
     table.addRow()
     for row, cars in enumerate((2, 3)):
         values = {"STREETS": streets.id(), "UNITS": ["car", cars, 15, "motor"], "ITERATIONS": 20}
         for wrapper in table.wrappers[row]:
             if (name := wrapper.parameterDefinition().name()) in values:
-                wrapper.setParameterValue(values[name], dialog.processingContext())
+                wrapper.setParameterValue(values[name], context)
         out = table.tblParameters.cellWidget(row + 1, table.parameter_to_column["OUT"])
         out.setValue(str(folder / f"batch{cars}.gpkg"))
     yield 0.2
