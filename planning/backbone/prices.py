@@ -29,7 +29,7 @@ class Prices(NamedTuple):
 
 def _class_costs(source: Any, class_field: str) -> dict[str, float]:
     table = read_table(source)
-    class_column = table.require(None, (class_field, *_CLASS_NAMES_IN_TABLE))
+    class_column = table.require(None, dict.fromkeys([class_field, *_CLASS_NAMES_IN_TABLE]))
     cost_column = table.require(None, _COST_NAMES)
     allowed, costs = ~np.isin(table.keys(cost_column), _FORBIDDEN), np.full(len(table), np.inf)
     costs[allowed] = table.take(allowed).amounts(cost_column)

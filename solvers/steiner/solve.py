@@ -140,7 +140,7 @@ def _tabu(run: _Run) -> None:
     if not run.proven(run.cost):
         instance, run.share = run.reduction.instance, 1.0
         streams = run.random.spawn(run.settings.threads)
-        stall = Stall(min(20 * len(instance.terminal), 1500), 1e-5)
+        stall = Stall(min(20 * len(instance.terminal), 1500), 1e-4)
         run.search([TabuSearch(instance, start, random, run.halt) for random in streams], stall)
 
 
