@@ -10,10 +10,11 @@ from ..errors import CancelledError
 from ..search import Allowance, Clock, Found, Outcome, Progress, Settings, Stall, Watch, run_rounds
 from .bound import Relaxed, final_bound, lagrangian_bound
 from .loading import COST, load_plan, read_plan
-from .moves import make_moves, new_memory, new_surroundings
+from .moves import make_moves
 from .network import HOLDING, keep_arcs
 from .polish import recombine, reflow
 from .problem import Plan, Problem, better, evaluate, outcome_of, ranked
+from .proposing import new_memory, new_surroundings
 from .published import Dispatchers, run_passes
 from .routing import new_router
 from .start import first_plan, scale_slopes

@@ -13,9 +13,10 @@ from tabuleiro.solvers.errors import InputError
 from tabuleiro.solvers.netdesign.direct import direct_cost
 from tabuleiro.solvers.netdesign.loading import COST, SHORT, load_plan, read_plan
 from tabuleiro.solvers.netdesign.methods import METHODS, solve
-from tabuleiro.solvers.netdesign.moves import make_moves, new_memory, new_surroundings
+from tabuleiro.solvers.netdesign.moves import make_moves
 from tabuleiro.solvers.netdesign.network import Services, Shipments
 from tabuleiro.solvers.netdesign.problem import BrokenPlanError, Part, evaluate, new_problem, plan_from_parts
+from tabuleiro.solvers.netdesign.proposing import new_memory, new_surroundings
 from tabuleiro.solvers.netdesign.routing import new_router, send_the_rest
 from tabuleiro.solvers.search import Settings, Watch
 
