@@ -90,4 +90,5 @@ def municipal(data, table):
     table.row("greenville, length", measured, "", "957 km as drawn", round(raw) == 957)
 
 
-PARTS = [osm, large, growth, municipal]
+# A child process reports at least the peak memory of its parent, so São Paulo comes before osmnx swells this one.
+PARTS = [large, growth, municipal, osm]

@@ -1,5 +1,6 @@
 """The local files that GDAL may open for a path, which can be a file, a folder or a ZIP archive."""
 
+import json
 import re
 import tempfile
 import zipfile
@@ -64,6 +65,18 @@ def _unpack(path: Path, folder: Path) -> None:
             raise InputError("{file} is not a whole ZIP file. Download it again.", file=path.name) from None
 
 
+def _as_utf8(path: Path, folder: Path) -> Path:
+    """GDAL does not know GeoJSON that a Windows program has saved as UTF-16."""
+    if path.is_file() and path.suffix.lower() in (".geojson", ".json"):
+        with path.open("rb") as file:
+            encoding = json.detect_encoding(file.read(4))
+        if not encoding.startswith("utf-8"):
+            copy = Path(tempfile.mkdtemp(dir=folder)) / path.name
+            copy.write_text(path.read_text(encoding), encoding="utf-8")
+            return copy
+    return path
+
+
 def _members(folder: Path, pattern: str, name: str) -> list[Path]:
     found = [file for file in sorted(folder.glob(pattern)) if file.suffix.lower() in _SUFFIXES]
     found = [file for file in found if not file.name.startswith(".")]  # macOS adds a ._ twin of each file
@@ -85,6 +98,7 @@ def local_datasets(path: Path) -> Iterator[list[Path]]:
             datasets = _members(Path(folder), "**/*", path.name)
         else:
             datasets = [path]
+        datasets = [_as_utf8(dataset, Path(folder)) for dataset in datasets]
         for dataset in filter(Path.is_file, datasets):
             _check_self_contained(dataset, path.name)
         yield [dataset.resolve() for dataset in datasets]

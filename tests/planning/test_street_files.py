@@ -70,8 +70,9 @@ def test_names_survive_any_encoding(shapefile, written, declared, option):
     assert set(tabuleiro.streets(shapefile, encoding=option)["streets"]["name"]) == {NAME}
 
 
-def test_geojson_in_a_legacy_encoding(tmp_path):
-    (tmp_path / "town.geojson").write_text(named_town().to_json(to_wgs84=True, ensure_ascii=False), encoding="cp1252")
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-8-sig", "utf-16", "utf-16-be"])
+def test_geojson_in_any_encoding(tmp_path, encoding):
+    (tmp_path / "town.geojson").write_text(named_town().to_json(to_wgs84=True, ensure_ascii=False), encoding=encoding)
     assert set(tabuleiro.streets(tmp_path / "town.geojson")["streets"]["name"]) == {NAME}
 
 
