@@ -23,7 +23,7 @@ def batch(report, folder, streets):
     table.addRow()
     for row, cars in enumerate((2, 3)):
         values = {"STREETS": streets.id(), "UNITS": ["car", cars, 15, "motor"], "ITERATIONS": 20}
-        for wrapper in table.wrappers[row]:
+        for wrapper in filter(None, table.wrappers[row]):
             if (name := wrapper.parameterDefinition().name()) in values:
                 wrapper.setParameterValue(values[name], context)
         out = table.tblParameters.cellWidget(row + 1, table.parameter_to_column["OUT"])

@@ -2,8 +2,9 @@ import shutil
 
 import processing
 import pytest
-from qgis.core import QgsGeometry
+from qgis.core import QgsFeature, QgsGeometry, QgsRectangle, QgsVectorLayer
 
+from support.osm_server import Server, elements, json_reply
 from tabuleiro.plugin.engine_link import running_engines
 from tabuleiro.plugin.panel.dock import QUESTION
 from tabuleiro.plugin.panel.folders import choose_results_folder
@@ -43,6 +44,20 @@ def test_filters_unsaved_edits_and_selections_are_honoured(panel, police, town, 
     assert finish().layers()["streets"].featureCount() == 4
     assert [group.isVisible() for group in town.project().layerTreeRoot().findGroups()] == [True, False, False]
     town.rollBack()
+
+
+def test_streets_inside_a_polygon_are_downloaded(panel, project, finish):
+    area, square = QgsVectorLayer("Polygon?crs=EPSG:4326", "Limits", "memory"), QgsFeature()
+    square.setGeometry(QgsGeometry.fromRect(QgsRectangle(-45, -20, -44.99, -19.99)))
+    area.dataProvider().addFeature(square)
+    ways = [(nodes, {"highway": "residential"}) for nodes in ([21, 22, 23], [12, 22, 32])]
+    with Server(json_reply({"elements": elements(*ways)})) as server:
+        panel.streets.choices["area"].click()
+        servers = {"overpass_url": server.url, "nominatim_url": server.url, "refresh": True}
+        panel.streets.form.set_values({"area": project.addMapLayer(area), **servers})
+        panel.streets.next.click()
+        panel.question.choose("streets")
+        assert finish().layers()["streets"].featureCount() == 4
 
 
 def test_the_engines_refusal_is_shown_and_leaves_no_folder(panel, police, wait, tmp_path):
