@@ -22,4 +22,4 @@ if __name__ == "__main__":
     package = __package__ or _load_package()
     if sys.argv[1:] == ["engine"]:
         importlib.import_module(f"{package}.planning.engine").serve()
-    sys.exit(importlib.import_module(f"{package}.planning.command_line").main())
+    importlib.import_module(f"{package}.planning.command_line").run()

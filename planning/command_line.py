@@ -1,6 +1,7 @@
 """The `tabuleiro` command. The heavy libraries are imported late, so that help and typing errors are quick."""
 
 import json
+import os
 import signal
 import sys
 import threading
@@ -8,7 +9,7 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from ..solvers.errors import CancelledError, InputError
 from .arguments import build_parser
@@ -98,3 +99,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return INTERRUPTED
     print(json.dumps(figures) if as_json else "\n".join(lines))
     return 0
+
+
+def run() -> NoReturn:
+    """The program's entry. It does not wait for a solver's thread that was left behind after a stop."""
+    code = main()
+    if any(not thread.daemon for thread in threading.enumerate() if thread is not threading.main_thread()):
+        sys.stdout.flush()
+        os._exit(code)
+    sys.exit(code)

@@ -1,6 +1,8 @@
 """Linear and integer models on HiGHS, with the same stop request and progress as the searches."""
 
+import threading
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -10,6 +12,8 @@ from scipy import sparse
 
 from .arrays import Flags, Floats
 from .search import Clock, Progress, Watch
+
+_STOP_GRACE, _LIMIT_GRACE = 0.4, 2.0  # seconds
 
 
 @dataclass(frozen=True)
@@ -61,26 +65,48 @@ def solve_model(
     start: Floats | None = None,
     describe: Callable[[Floats], tuple[float, Any]] | None = None,
 ) -> Solved:
-    """Solve within what is left on the clock. `describe` turns values into (objective, solution) to report."""
-    highs = load_model(model, seed)
+    """Solve within what is left on the clock. `describe` turns values into (objective, solution) to report.
+
+    HiGHS hears no stop while it sets up or solves its first relaxation, which can take minutes. So it runs on a thread
+    that can be left to end by itself, and the answer is then the last solution that it gave.
+    """
+    highs, abandoned = load_model(model, seed), threading.Event()
+    latest = Solved(None, None, optimal=False, infeasible=False)
     highs.setOptionValue("time_limit", clock.left)
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
 
     def interrupt_on_stop(event: Any) -> None:
-        if watch.stop.is_set():
+        if watch.stop.is_set() or abandoned.is_set():
             event.interrupt()
 
     def report(event: Any) -> None:
-        if describe is not None:
-            fraction = clock.seconds / clock.limit if clock.limit else 0.0
-            watch.report(Progress(fraction, clock.seconds, *describe(np.array(event.data_out.mip_solution))))
+        nonlocal latest
+        latest = latest._replace(values=(values := np.array(event.data_out.mip_solution)))
+        if describe is not None and not abandoned.is_set():
+            fraction = min(1.0, clock.seconds / clock.limit) if clock.limit else 0.0
+            watch.report(Progress(fraction, clock.seconds, *describe(values)))
 
     for callback in (highs.cbMipInterrupt, highs.cbSimplexInterrupt, highs.cbIpmInterrupt):
         callback.subscribe(interrupt_on_stop)
     highs.cbMipImprovingSolution.subscribe(report)
-    highs.run()
-    return _read_answer(highs, integer=bool(model.integer.any()))
+    try:
+        ended = _run_until_over(highs, clock, watch)
+    finally:
+        abandoned.set()
+    return _read_answer(highs, integer=bool(model.integer.any())) if ended else latest
+
+
+def _run_until_over(highs: Any, clock: Clock, watch: Watch) -> bool:
+    """Whether HiGHS ended by itself, at most a moment after the time limit or a stop."""
+    pool = ThreadPoolExecutor(1)
+    running = pool.submit(highs.run)
+    pool.shutdown(wait=False)
+    while not (running.done() or watch.stop.is_set()) and clock.left:
+        wait([running], 0.05)
+    if wait([running], _STOP_GRACE if watch.stop.is_set() else _LIMIT_GRACE).done:
+        running.result()
+    return running.done()
 
 
 def _read_answer(highs: Any, *, integer: bool) -> Solved:

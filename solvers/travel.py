@@ -3,6 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from .arrays import Flags, Floats, Integers
 from .paths import Graph, graph_from_edges
@@ -50,3 +52,16 @@ def travel_graph(streets: Streets, traveller: Traveller, *, reverse: bool = Fals
 def plain_graph(streets: Streets) -> Graph:
     """Every segment both ways, by length."""
     return graph_from_edges(streets.junctions, streets.tail, streets.head, streets.length, streets.length)
+
+
+def round_trip_pieces(streets: Streets, traveller: Traveller) -> tuple[Flags, Integers, Floats]:
+    """Pieces within which the traveller can get from anywhere to anywhere.
+
+    Returns which segments lie inside one, the piece at each segment's tail, and each piece's length.
+    """
+    graph = travel_graph(streets, traveller)
+    arcs = sparse.csr_array((np.ones(len(graph.heads)), graph.heads, graph.offsets), (streets.junctions,) * 2)
+    arcs.sum_duplicates()
+    count, piece = connected_components(arcs, connection="strong")
+    inside = (streets.motor if traveller.motorised else streets.foot) & (piece[streets.tail] == piece[streets.head])
+    return inside, piece[streets.tail], np.bincount(piece[streets.tail], streets.length * inside, count)

@@ -5,13 +5,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from ...solvers.arrays import Flags, Floats, Integers
 from ...solvers.errors import InputError
 from ...solvers.scheduling.problem import MOST_DEPOTS, MOST_TRIPS_TIMES_DEPOTS
-from ...solvers.travel import Streets, Traveller, travel_graph
+from ...solvers.travel import Streets, Traveller, round_trip_pieces
 from ..catalogue.language import tr
 from ..catalogue.options import Options
 from ..monitor import Monitor
@@ -44,12 +42,8 @@ class Places:
 
 def _drivable(streets: Streets) -> Flags:
     """The largest set of segments among which a bus can get from any one to any other."""
-    graph = travel_graph(streets, Traveller(1.0, motorised=True))
-    arcs = sparse.csr_array((np.ones(len(graph.heads)), graph.heads, graph.offsets), shape=(streets.junctions,) * 2)
-    arcs.sum_duplicates()
-    _, piece = connected_components(arcs, connection="strong")
-    inside = streets.motor & (piece[streets.tail] == piece[streets.head])
-    return inside & (piece[streets.tail] == np.bincount(piece[streets.tail], streets.length * inside).argmax())
+    inside, piece, lengths = round_trip_pieces(streets, Traveller(1.0, motorised=True))
+    return inside & (piece == lengths.argmax())
 
 
 def _capacities(depots: Placed, trips: int, options: Options, monitor: Monitor) -> Floats:

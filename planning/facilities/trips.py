@@ -3,8 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from ...solvers.arrays import Flags, Floats, Integers
 from ...solvers.errors import InputError
@@ -12,7 +10,7 @@ from ...solvers.location.problem import LARGEST_TABLE
 from ...solvers.location.tables import rounded_down
 from ...solvers.paths import distance_rows, nearest_sources
 from ...solvers.search import Watch, map_in_threads
-from ...solvers.travel import Streets, Traveller, travel_graph
+from ...solvers.travel import Streets, Traveller, round_trip_pieces, travel_graph
 
 _PIECE_JUNCTIONS = 1_000_000  # that one piece of work may visit, which takes about a tenth of a second
 
@@ -29,13 +27,10 @@ def usable_segments(streets: Streets, traveller: Traveller, smallest_share: floa
 
     Demand in such a pocket, like a one-way cut off at the edge of the map, would claim a site for itself.
     """
-    allowed, graph = streets.motor if traveller.motorised else streets.foot, travel_graph(streets, traveller)
-    arcs = sparse.csr_array((np.ones(len(graph.heads)), graph.heads, graph.offsets), (streets.junctions,) * 2)
-    arcs.sum_duplicates()
-    count, piece = connected_components(arcs, connection="strong")
-    inside = allowed & (piece[streets.tail] == piece[streets.head])
-    total, sizes = streets.length[allowed].sum(), np.bincount(piece[streets.tail], streets.length * inside, count)
-    main = inside & (sizes[piece[streets.tail]] >= smallest_share * total)
+    allowed = streets.motor if traveller.motorised else streets.foot
+    inside, piece, lengths = round_trip_pieces(streets, traveller)
+    total = streets.length[allowed].sum()
+    main = inside & (lengths[piece] >= smallest_share * total)
     return main if smallest_share and streets.length[main].sum() > total / 2 else allowed
 
 

@@ -1,7 +1,6 @@
 """The exact method: HiGHS on the strong formulation, over the sites that the Lagrangian bound leaves."""
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 from scipy import sparse
@@ -13,7 +12,6 @@ from ..search import Clock, Outcome, Settings, Watch
 from .problem import Plan, Problem, checked_outcome, evaluate
 from .tables import build_tables
 from .tabu import BOUND_SHARE, greedy_core, search_core
-from .waiting import solve_or_leave
 
 LARGEST_MODEL = 1_000_000  # allowed trips; HiGHS needs about 2 KB for each
 _START_MOVES = 2000
@@ -93,8 +91,7 @@ def solve_exact(problem: Problem, settings: Settings, watch: Watch) -> Outcome[P
             plans.append(form.plan(values))
             return evaluate(problem, plans[-1]).cost, plans[-1]
 
-        solve = partial(solve_model, model, clock, seed=settings.seed, start=form.values(plan), describe=describe)
-        solved = solve_or_leave(solve, watch)
+        solved = solve_model(model, clock, watch, seed=settings.seed, start=form.values(plan), describe=describe)
         if solved.values is not None:
             plans.append(form.plan(solved.values))
         plan = min(plans, key=lambda plan: evaluate(problem, plan))

@@ -1,6 +1,5 @@
 """The benchmark files: OR-Library's cap and pmed, Kratica's M, and the Körkel-Ghosh files of UflLib."""
 
-import codecs
 import re
 from pathlib import Path
 
@@ -10,29 +9,12 @@ from ..arrays import Floats
 from ..errors import InputError
 from ..paths import distance_rows, graph_from_edges
 from ..search import Watch, map_in_threads
+from ..text_files import read_text
 from .problem import Problem, plain_problem
 
-LARGEST_FILE = 100_000_000  # bytes
+MOST_MEGABYTES = 100
 MOST_VERTICES = 10_000
 LARGEST_NUMBER = 1e15
-
-
-def _read_text(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            data = file.read(LARGEST_FILE + 1)
-    except OSError as error:
-        raise InputError(
-            "{file} cannot be opened ({detail}). Choose a file that you may read.",
-            file=path.name,
-            detail=error.strerror,
-        ) from None
-    if len(data) > LARGEST_FILE:
-        raise InputError(
-            "{file} is larger than {limit} MB. Use a smaller instance.", file=path.name, limit=LARGEST_FILE // 10**6
-        )
-    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    return data.decode("utf-16" if wide else "utf-8-sig", "replace").strip().rstrip("\x1a")
 
 
 def _is_amount(word: str) -> bool:
@@ -78,7 +60,7 @@ def _check_length(numbers: Floats, expected: int, file: str) -> None:
 
 def read_uflp(path: Path) -> Problem:
     """A file that starts with `FILE:` has a row per site. Any other has a row per customer."""
-    text, titles = re.subn(r"\Afile *:[^\r\n]*", "", _read_text(path).lower())
+    text, titles = re.subn(r"\Afile *:[^\r\n]*", "", read_text(path, MOST_MEGABYTES).lstrip().lower())
     numbers = _numbers(text.replace("capacity", "0"), path.name)
     sites, customers = _header(numbers, (1, 1), path.name)
     if not titles:
@@ -94,7 +76,7 @@ def read_uflp(path: Path) -> Problem:
 
 def read_pmedian(path: Path, threads: int, watch: Watch) -> Problem:
     """Every vertex is a site and a customer. Where an edge repeats, its last cost counts."""
-    numbers = _numbers(_read_text(path), path.name)
+    numbers = _numbers(read_text(path, MOST_MEGABYTES).lstrip(), path.name)
     vertices, edges, count = _header(numbers, (1, 0, 1), path.name)
     _check_length(numbers, 3 + 3 * edges, path.name)
     if not count <= vertices <= MOST_VERTICES:

@@ -7,10 +7,11 @@ import numpy as np
 
 from ..arrays import Floats, Integers
 from ..errors import InputError
+from ..text_files import read_text
 from .network import Services, Shipments
 from .problem import LARGEST_NUMBER, MOST_DEPARTURES, MOST_SHIPMENTS, MOST_TERMINALS, Problem, new_problem
 
-_MOST_BYTES = 30_000_000
+MOST_MEGABYTES = 30
 
 
 class Instance(NamedTuple):
@@ -19,16 +20,7 @@ class Instance(NamedTuple):
 
 
 def _read_lines(path: Path) -> list[tuple[int, list[str]]]:
-    try:
-        with path.open("rb") as file:
-            data = file.read(_MOST_BYTES + 1)
-    except OSError as error:
-        raise InputError(
-            "{file} cannot be opened ({detail}). Name a .dow file.", file=path.name, detail=error.strerror
-        ) from None
-    if len(data) > _MOST_BYTES:
-        raise InputError("{file} is larger than 30 MB, the limit for a .dow file. Use a smaller case.", file=path.name)
-    text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", errors="replace")
+    text = read_text(path, MOST_MEGABYTES)
     rows = text.splitlines()[: 2 * (MOST_DEPARTURES + MOST_SHIPMENTS) + 100]
     lines = [(number, row.split(maxsplit=8)) for number, row in enumerate(rows, 1) if row.strip()]
     return lines[1:] if lines and not lines[0][1][0].lstrip("+-").isdigit() else lines  # a title

@@ -1,8 +1,5 @@
 """Equations 1-5 as one model on HiGHS, over the space-time network where there are periods."""
 
-import threading
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +7,7 @@ from scipy import sparse
 
 from ..arrays import Floats
 from ..errors import InputError
-from ..highs import Model, Solved, solve_model
+from ..highs import Model, solve_model
 from ..search import Clock, Found, Outcome, Progress, Settings, Watch
 from .bound import final_bound, full_load_bound
 from .choices import Choices, list_choices
@@ -55,20 +52,6 @@ def whole_model(problem: Problem, choices: Choices, undelivered: float = 0.0) ->
     )
 
 
-def _until_stopped(solve: Callable[[Watch], Solved], watch: Watch) -> Solved:
-    """HiGHS hears no stop during its first relaxation, which may be long. It is then left to end by itself."""
-    stop = threading.Event()
-    pool = ThreadPoolExecutor(1)
-    running = pool.submit(solve, Watch(lambda progress: None if stop.is_set() else watch.report(progress), stop))
-    pool.shutdown(wait=False)
-    try:
-        while not running.done() and not watch.stop.is_set():
-            wait([running], 0.05)
-    finally:
-        stop.set()
-    return running.result() if wait([running], 0.4).done else Solved(None, None, optimal=False, infeasible=False)
-
-
 def solve_exact(problem: Problem, settings: Settings, watch: Watch) -> Outcome[Plan]:
     clock = Clock(settings.time_limit)
     if (choices := list_choices(problem, 10 * MOST_FLOWS)) is None or len(choices.leaves) > MOST_FLOWS:
@@ -92,7 +75,7 @@ def solve_exact(problem: Problem, settings: Settings, watch: Watch) -> Outcome[P
         return best.objective, best.solution
 
     scaled = replace(model, costs=model.costs / scale)
-    solved = _until_stopped(lambda own: solve_model(scaled, clock, own, seed=settings.seed, describe=describe), watch)
+    solved = solve_model(scaled, clock, watch, seed=settings.seed, describe=describe)
     final = best if solved.values is None else better(best, plan_of(solved.values))
     bound = final_bound(problem, final.solution, full_load_bound(problem, problem.shipments.volume))
     return outcome_of(problem, final.solution, max(bound, scale * (solved.bound or 0.0)), clock.seconds)

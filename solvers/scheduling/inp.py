@@ -6,25 +6,19 @@ import numpy as np
 
 from ..arrays import Flags, Floats, Integers
 from ..errors import InputError
+from ..text_files import read_text
 from .problem import MOST_DEPOTS, Problem, Trips
 
 MOST_FILE_TRIPS = 5_000
-MOST_BYTES = 250_000_000
+MOST_MEGABYTES = 250
 MOST_COST = 10_000_000  # float32 holds every whole number up to here
 
 
 def _numbers(path: Path) -> Floats:
+    text = read_text(path, MOST_MEGABYTES)
     try:
-        if path.stat().st_size > MOST_BYTES:
-            raise InputError(
-                "{file} is larger than {limit:,} MB. Use a smaller instance.", file=path.name, limit=MOST_BYTES // 10**6
-            )
-        data = path.read_bytes()
-        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
         return np.fromstring(text.strip(), sep=" ")
-    except InputError:
-        raise
-    except (OSError, ValueError):
+    except ValueError:
         raise InputError(
             "{file} cannot be read as a list of numbers. Give an .inp file: the numbers of depots and trips, each "
             "depot's buses, then the cost matrix.",

@@ -1,19 +1,16 @@
 """The exact model: a unit of flow from a root to each other terminal, on arcs that are paid for once."""
 
-from concurrent.futures import ThreadPoolExecutor, wait
-
 import numpy as np
 from scipy import sparse
 
 from ..arrays import Integers
 from ..errors import InputError
-from ..highs import Model, Solved, solve_model
+from ..highs import Model, solve_model
 from ..search import Clock, Watch
 from .instance import Instance
 from .trees import span
 
 MOST_FLOWS = 250_000
-_GRACE_SECONDS = 0.5
 _TOLERANCE = 1e-6  # of HiGHS, by which its bound may be too high
 
 
@@ -37,16 +34,6 @@ def _model(instance: Instance) -> Model:
     )
 
 
-def _solve_or_leave(model: Model, clock: Clock, watch: Watch, seed: int) -> Solved | None:
-    """HiGHS can be deaf for seconds while it sets up a large model. After a stop it is left to end by itself."""
-    pool = ThreadPoolExecutor(1)
-    solving = pool.submit(solve_model, model, clock, watch, seed=seed)
-    pool.shutdown(wait=False)
-    while not (solving.done() or watch.stop.is_set()) and clock.left:
-        wait([solving], 0.05)
-    return solving.result() if wait([solving], _GRACE_SECONDS).done else None
-
-
 def solve_flows(instance: Instance, clock: Clock, watch: Watch, seed: int) -> tuple[Integers | None, float]:
     """The best tree that HiGHS finds in the time left, if any, and its bound."""
     size = instance.size
@@ -59,8 +46,8 @@ def solve_flows(instance: Instance, clock: Clock, watch: Watch, seed: int) -> tu
             limit=MOST_FLOWS // 2,
         )
 
-    solved = _solve_or_leave(_model(instance), clock, watch, seed)
-    if solved is None or solved.values is None:
+    solved = solve_model(_model(instance), clock, watch, seed=seed)
+    if solved.values is None:
         return None, 0.0
     paid = instance.graph.edges[solved.values[: 2 * size.edges] > 0.5]
     tree = span(instance, instance.nodes_of(paid))

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import InputError
+from ..text_files import read_text
 from .problem import Problem
 
 MOST_MEGABYTES = 100
@@ -122,22 +123,9 @@ def _read_plain(reader: _Reader, lines: Iterator[list[str]]) -> None:
     reader.terminals.extend(map(reader.node, words))
 
 
-def _read_text(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            data = file.read(MOST_MEGABYTES * 2**20 + 1)
-    except OSError as error:
-        raise InputError(
-            "{file} cannot be opened ({detail}). Give a file that you may read.", file=path.name, detail=error.strerror
-        ) from None
-    if len(data) > MOST_MEGABYTES * 2**20:
-        raise InputError("{file} is over {limit} MB. Give a smaller problem.", file=path.name, limit=MOST_MEGABYTES)
-    return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", errors="replace")
-
-
 def read_problem(path: Path) -> Problem:
     """Either format, told apart by its first word. Nodes are numbered from 0."""
-    reader, text = _Reader(path.name), _read_text(path).lower()
+    reader, text = _Reader(path.name), read_text(path, MOST_MEGABYTES).lower()
 
     def lines() -> Iterator[list[str]]:
         for reader.line, line in enumerate(io.StringIO(text, newline=None), 1):

@@ -63,7 +63,7 @@ def test_a_bad_file_is_refused_with_its_name_and_the_cause(tmp_path, text, graph
 def test_a_folder_and_an_oversized_file_are_refused(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="cannot be opened"):
         read_uflp(tmp_path)
-    monkeypatch.setattr(formats, "LARGEST_FILE", 10)
+    monkeypatch.setattr(formats, "MOST_MEGABYTES", 0)
     with pytest.raises(InputError, match="larger than"):
         read(tmp_path, BY_SITE)
 

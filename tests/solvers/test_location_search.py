@@ -16,7 +16,6 @@ from tabuleiro.solvers.location.published import net_benefit_start, solve_publis
 from tabuleiro.solvers.location.searcher import Searcher
 from tabuleiro.solvers.location.tables import build_tables, rounded_down
 from tabuleiro.solvers.location.tabu import solve_tabu
-from tabuleiro.solvers.location.waiting import solve_or_leave
 from tabuleiro.solvers.search import Allowance, Settings, Watch
 
 
@@ -171,14 +170,6 @@ def test_a_stop_keeps_the_best_plan_so_far(solve):
     assert len(outcome.solution) == 9
     assert 0 < outcome.bound < outcome.objective
     assert time.monotonic() - began < 100
-
-
-def test_a_solver_that_does_not_hear_the_stop_is_left_behind():
-    watch, release = Watch(), threading.Event()
-    watch.stop.set()
-    solved = solve_or_leave(lambda watch: release.wait(60), watch)
-    release.set()
-    assert (solved.values, solved.optimal) == (None, False)
 
 
 def test_single_precision_never_raises_a_cost():
