@@ -105,7 +105,7 @@ def proof(data, table):
     case = _cases(data)[0]
     problem = _problem(data, case)[1]
     times = [_time_to(problem, float(case["covered"]), seed) for seed in SEEDS]
-    exact = solve_exact(problem, Settings(450.0), Watch())
+    exact = solve_exact(problem, Settings(300.0), Watch())
     peer = f"HiGHS {'proves it in' if exact.bound <= exact.objective else 'has no proof after'} {exact.seconds:.0f} s"
     ours = f"median {np.median(times):.2f} s, worst {max(times):.2f} s: {exact.seconds / np.median(times):.0f}×"
     table.row(f"Time to the optimum, {case['units']}", ours, peer, "100×", np.median(times) * 100 <= exact.seconds)
