@@ -12,6 +12,11 @@ from typing import NamedTuple
 # The flags for the clean street layers in the data's police folder.
 CLEAN = {"repair": "none", "length_field": "length_m", "oneway_field": "oneway", "motor_field": "motor"}
 
+# A child's peak memory starts at its parent's, so a small process starts the command.
+_LAUNCHER = """import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"""
+
 
 class Table:
     """Prints Markdown rows as they are measured."""
@@ -45,19 +50,13 @@ def timed(work):
 def run_command(tool, streets, *, environment=(), **options):
     """Run a whole command in a process of its own, for its time and peak memory."""
     flags = [text for name, value in options.items() for text in (f"--{name.replace('_', '-')}", str(value))]
-    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+") as log:
+    with tempfile.TemporaryDirectory() as folder:
         command = [sys.executable, Path(__file__).parents[1] / "__main__.py", *tool.split(), streets, *flags, "--json"]
-        start = time.perf_counter()
-        process = subprocess.Popen(
-            command if tool.startswith("solve") else [*command, "--out", f"{folder}/result.gpkg"],
-            stdout=subprocess.PIPE,
-            stderr=log,
-            env=os.environ | dict(environment),
-        )
-        output = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - start
-        log.seek(0)
-        if status:
-            raise RuntimeError(log.read())
-    return Command(json.loads(output), seconds, usage.ru_maxrss / 1024)
+        command += [] if tool.startswith("solve") else ["--out", f"{folder}/result.gpkg"]
+        variables = os.environ | dict(environment)
+        launch = [sys.executable, "-c", _LAUNCHER, *command]
+        done, seconds = timed(lambda: subprocess.run(launch, capture_output=True, text=True, env=variables))
+    if done.returncode:
+        raise RuntimeError(done.stderr)
+    figures, kilobytes = done.stdout.splitlines()
+    return Command(json.loads(figures), seconds, int(kilobytes) / 1024)

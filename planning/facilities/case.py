@@ -15,9 +15,10 @@ from ..catalogue.language import tr
 from ..catalogue.options import Options
 from ..monitor import Monitor
 from ..points import Placed, place_points, split_network
+from ..points.usable import usable_segments
 from ..streets.loading import load_network
 from ..streets.network import Network
-from .trips import Trips, usable_segments
+from .trips import Trips
 
 _POCKET_SHARE = 0.02  # of the length
 _WEIGHT_NAMES = ("weight", "peso", "demand", "demanda", "population", "populacao", "pop", "habitantes", "moradores")

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...solvers.arrays import Flags, Floats, Integers
+from ...solvers.arrays import Floats, Integers
 from ...solvers.errors import InputError
 from ...solvers.location.problem import LARGEST_TABLE
 from ...solvers.location.tables import rounded_down
 from ...solvers.paths import distance_rows, nearest_sources
 from ...solvers.search import Watch, map_in_threads
-from ...solvers.travel import Streets, Traveller, round_trip_pieces, travel_graph
+from ...solvers.travel import Streets, Traveller, travel_graph
 
 _PIECE_JUNCTIONS = 1_000_000  # that one piece of work may visit, which takes about a tenth of a second
 
@@ -20,18 +20,6 @@ class Catchments(NamedTuple):
 
     site: Integers  # the nearest one's place among those given, or -1
     minutes: Floats  # infinite there
-
-
-def usable_segments(streets: Streets, traveller: Traveller, smallest_share: float) -> Flags:
-    """Where a point may be put: on the traveller's streets, but not in a small pocket with no way in or no way out.
-
-    Demand in such a pocket, like a one-way cut off at the edge of the map, would claim a site for itself.
-    """
-    allowed = streets.motor if traveller.motorised else streets.foot
-    inside, piece, lengths = round_trip_pieces(streets, traveller)
-    total = streets.length[allowed].sum()
-    main = inside & (lengths[piece] >= smallest_share * total)
-    return main if smallest_share and streets.length[main].sum() > total / 2 else allowed
 
 
 class Trips:

@@ -16,9 +16,9 @@ from ...solvers.search import map_in_threads
 from ...solvers.travel import Traveller, travel_graph
 from ..catalogue.language import tr
 from ..catalogue.options import Options
-from ..facilities.trips import usable_segments
 from ..monitor import Monitor, search_settings
 from ..points import Placed, place_points, route_line, split_network
+from ..points.usable import usable_segments
 from ..streets.loading import load_network
 from ..streets.network import Network
 from ..tables import Table

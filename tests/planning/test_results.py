@@ -6,8 +6,8 @@ import pytest
 
 import tabuleiro
 from support import ROOT
-from tabuleiro.planning.results.report import report_html
 from support.towns import grid_town
+from tabuleiro.planning.results.report import report_html
 
 
 def test_a_result_comes_back_whole_from_its_file(tmp_path):

@@ -9,7 +9,11 @@ def test_a_project_of_format_1_brings_back_its_result_and_inputs(panel, project,
     shutil.copytree(ROOT / "tests/fixtures/format_1", tmp_path / "saved")
     assert project.read(str(tmp_path / "saved" / "town.qgz"))
     run = panel.result.current()
-    assert {name: layer.featureCount() for name, layer in run.layers().items()} == {"units": 3, "streets": 60, "beats": 3}
+    assert {name: layer.featureCount() for name, layer in run.layers().items()} == {
+        "units": 3,
+        "streets": 60,
+        "beats": 3,
+    }
     assert run.layers()["units"].renderer().classAttribute() == "type"
     assert "within 3 minutes" in (headline := panel.result.headline.text())
 
