@@ -9,9 +9,10 @@ import numpy as np
 
 from ..arrays import Flags, Floats, Integers
 from ..compiling import kernel, step
-from ..paths import Graph, Workspace, explore, forget, graph_from_edges, nearest_sources, new_workspace
+from ..paths import Graph, Workspace, forget, graph_from_edges, nearest_sources, new_workspace
 from ..search import Watch, map_in_threads
 from ..travel import Streets, Traveller, plain_graph, travel_graph
+from .flooding import Buckets, flood, new_buckets
 from .runs import Runs, join_runs, split_rows, take_rows, transpose
 
 WRONG_WAY = 1.5
@@ -54,14 +55,16 @@ class _Marks(NamedTuple):
     blocks: Integers
     bounds: Integers  # per limit, the run boundaries of the current post
     sizes: Integers
+    buckets: Buckets
 
 
 @step
 def _mark_segments(incident: Graph, space: Workspace, reached: int, limits: Floats, marks: _Marks) -> int:
-    level = blocks = 0
+    blocks = 0
     for node in space.order[:reached]:
-        while space.distance[node] > limits[level]:
-            level += 1
+        level = 0
+        for limit in limits:
+            level += space.distance[node] > limit
         for arc in range(np.uint32(incident.offsets[node]), np.uint32(incident.offsets[node + 1])):
             segment = np.uint32(incident.edges[arc])
             marks.level[segment] = min(marks.level[segment], level)
@@ -121,7 +124,7 @@ def _cover_posts(
     offsets, bounds = np.empty(len(posts) * len(levels) + 1, np.int64), np.empty(1 << 16, np.int32)
     offsets[0] = size = 0
     for index in range(len(posts)):
-        reached = explore(graph, posts[index : index + 1], limits[-1], space)
+        reached = flood(graph, posts[index : index + 1], limits[-1], space, marks.buckets)
         _read_marks(marks, _mark_segments(incident, space, reached, limits, marks))
         forget(space, reached)
         for kind in range(len(levels)):
@@ -152,14 +155,16 @@ def _cover_group(graphs: tuple[Graph, Graph], posts: Integers, metres: Floats) -
     limits = np.unique(metres[metres > 0])
     levels = np.where(metres > 0, np.searchsorted(limits, metres), -1)
     blocks = len(graphs[1].edges) // 2 // _BLOCK + 2
+    space = new_workspace(graphs[0])
     marks = _Marks(
         np.full(blocks * _BLOCK, len(limits), np.int16),
         np.zeros(blocks, np.bool_),
         np.empty(blocks, np.int32),
         np.empty((len(limits), blocks * _BLOCK), np.int32),
         np.zeros(len(limits), np.int64),
+        new_buckets(space, limits[-1]),
     )
-    mixed = Runs(*_cover_posts(graphs, posts, limits, levels, new_workspace(graphs[0]), marks))
+    mixed = Runs(*_cover_posts(graphs, posts, limits, levels, space, marks))
     return [take_rows(mixed, np.arange(len(posts)) * len(metres) + kind) for kind in range(len(metres))]
 
 

@@ -11,7 +11,7 @@ from .problem import Plan, Problem, evaluate
 from .tabu import search_plan
 
 _TRIES = 150  # iterations for each unit before a size is given up
-_CURVE_EFFORT = 250  # iterations for each unit at a point of the curve, when no limit is set
+_CURVE_EFFORT = 160  # iterations for each unit at a point of the curve, when no limit is set
 
 
 def fleet_of_size(problem: Problem, size: int) -> Integers:

@@ -4,10 +4,13 @@ from hypothesis import strategies as st
 
 from support.naive_police import CAR, FOOT, MOTORCYCLE, minutes_to_segments
 from support.towns import random_streets
+from tabuleiro.solvers.paths import nearest_sources, new_workspace
 from tabuleiro.solvers.police.coverage import Reach, build_coverage
+from tabuleiro.solvers.police.flooding import flood, new_buckets
 from tabuleiro.solvers.police.gains import add_to_run, best_candidate, change_bar, new_gains
 from tabuleiro.solvers.police.runs import as_matrix, members, row_sums
 from tabuleiro.solvers.search import Watch
+from tabuleiro.solvers.travel import plain_graph
 
 TYPES = (CAR, FOOT, MOTORCYCLE)
 
@@ -45,3 +48,13 @@ def test_block_gains_find_the_same_best_as_a_plain_array(seed):
         open_gains = np.where(allowed, plain, -1)[start:stop]
         best, gain = best_candidate(gains, start, stop)
         assert (best, gain) == (start + open_gains.argmax(), open_gains.max()) if open_gains.max() >= 0 else gain < 0
+
+
+@given(st.integers(0, 10**6), st.sampled_from([0.5, 5.0, 300.0]))
+def test_flooding_gives_dijkstras_distances_even_when_all_lies_in_one_bucket(seed, longest):
+    streets = random_streets(seed, 60, 400)
+    graph = plain_graph(streets._replace(length=np.random.default_rng(seed).random(400) * longest))
+    space, source = new_workspace(graph), np.array([7], np.int32)
+    reached = flood(graph, source, 250.0, space, new_buckets(space, 250.0))
+    np.testing.assert_array_equal(space.distance, nearest_sources(graph, source, 250.0).distance)
+    assert sorted(space.order[:reached]) == np.flatnonzero(np.isfinite(space.distance)).tolist()
