@@ -54,7 +54,11 @@ def test_a_users_text_stays_text_in_the_report(tmp_path):
 
 def test_a_result_of_format_1_opens_whole():
     result = tabuleiro.read_result(next((ROOT / "tests/fixtures/format_1").rglob("police.gpkg")))
-    assert (result.tool, result.parameters["units"], result.parameters["minutes"]) == ("police", "car=2,foot=1", 3)
+    assert (result.tool, result.parameters["units"], result.parameters["minutes"]) == (
+        "police",
+        "car=2,motorcycle=0,foot=1",
+        3,
+    )
     assert [(layer.name, len(layer.frame)) for layer in result.layers] == [("units", 3), ("streets", 60), ("beats", 3)]
     assert all(layer.style and layer.aliases for layer in result.layers)
     assert result["streets"].query("status == 'covered'")["street_weight"].sum() == pytest.approx(result.objective)

@@ -70,7 +70,7 @@ def test_a_fault_is_named_with_its_file(tmp_path, old, new, cause):
 
 def test_a_file_over_the_limit_and_a_folder_are_refused(tmp_path, monkeypatch):
     monkeypatch.setattr(formats, "MOST_MEGABYTES", 1)
-    with pytest.raises(InputError, match="over 1 MB"):
+    with pytest.raises(InputError, match="larger than 1 MB"):
         solved(tmp_path, STP + " " * 2**20)
     with pytest.raises(InputError, match="cannot be opened"):
         formats.read_problem(tmp_path)
