@@ -106,6 +106,7 @@ def run_with_fault(folder, stage, fault):
             (engine,) = running_engines()
             struck.append(engine.process)
             fault(engine.process, cancelled)
+        assert struck or event.get("text") != WRITING, f"the run skipped {stage}"
 
     try:
         return run_job(request(folder), on_event, cancelled.is_set), *struck
@@ -138,6 +139,7 @@ def test_a_full_disk_is_explained_and_leaves_earlier_output_whole(first_run, fol
         (folder.parent / "gate").unlink(missing_ok=True)
 
     for number, stage in enumerate(first_run[1]):
+        close_engines()  # a warm engine skips the stages whose results it has kept
         outcome, process = run_with_fault(folder, stage, lambda process, _, n=number: leave_room(process, n * 20_000))
         assert "some disk space" in str(outcome), stage
         assert contents(folder) == contents(first_run[0]), stage
