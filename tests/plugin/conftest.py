@@ -1,3 +1,4 @@
+import gc
 import time
 
 import pytest
@@ -10,12 +11,19 @@ from tabuleiro.plugin.panel.dock import Panel
 from tabuleiro.plugin.panel.folders import choose_results_folder
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_teardown(item):
+    """pytest would hold the last test's widgets and layers until after QGIS has shut down, and then crash."""
+    item.funcargs.update(dict.fromkeys(name for name in item.funcargs if not name.startswith("qgis")))
+
+
 @pytest.fixture(scope="session", autouse=True)
 def plugin(qgis_app, qgis_processing):
     loaded = tabuleiro.classFactory(None)
     loaded.initProcessing()
     yield loaded
     loaded.unload()
+    gc.collect()
 
 
 @pytest.fixture

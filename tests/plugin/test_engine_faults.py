@@ -41,7 +41,8 @@ def write_town(path):
 
 def request(folder, cars=3):
     files = {"out": str(folder / "plan.gpkg"), "report": str(folder / "plan.html")}
-    search = {"units": f"car={cars}", "minutes": 1, "iterations": 20, "threads": 1}
+    minutes = 1 + time.time() % 1e5 / 1e9  # new each time, or coverage in the cache folder would skip its stage
+    search = {"units": f"car={cars}", "minutes": minutes, "iterations": 20, "threads": 1}
     return {"tool": "police", "options": {"streets": str(folder / "town.geojson"), **files, **search}}
 
 
