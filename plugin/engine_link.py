@@ -119,8 +119,7 @@ class Engine:
         for folder in self._folders:
             with suppress(OSError):
                 for partial in folder.glob(f".*.{self._pid}.partial*"):
-                    shutil.rmtree(partial, ignore_errors=True)  # an export may be a folder
-                    partial.unlink(missing_ok=True)
+                    shutil.rmtree(partial, ignore_errors=True)
 
 
 _lock = threading.Lock()

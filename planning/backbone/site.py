@@ -66,7 +66,7 @@ def _leave_out(terminals: Placed, cut_off: Flags, options: Options, monitor: Mon
         )
     monitor.warn(
         tr(
-            "{count:,} terminals of {file} were left out, because no allowed street leads from them to the backbone.",
+            "Terminals of {file} left out because no allowed street leads from them to the backbone: {count:,}.",
             count=count,
             file=file,
         )

@@ -4,6 +4,7 @@ import os
 import shutil
 import sqlite3
 import tempfile
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -11,6 +12,7 @@ from pathlib import Path
 from ...solvers.errors import InputError
 
 _in_progress: set[Path] = set()
+_starting = threading.Lock()
 
 
 def _unwritable(path: Path, error: Exception) -> InputError:
@@ -35,36 +37,41 @@ def check_writable(path: Path) -> None:
         raise _unwritable(path, error) from None
 
 
-def _discard(partial: Path) -> None:
-    shutil.rmtree(partial, ignore_errors=True)  # an export of several files is a folder
-    for ending in ("", "-journal", "-wal", "-shm"):
-        with suppress(OSError):
-            Path(f"{partial}{ending}").unlink()
-    _in_progress.discard(partial)
+def _discard(folder: Path) -> None:
+    """Renaming comes first, so that a thread that is still writing can neither add to the folder nor finish."""
+    doomed = folder.with_name(f"{folder.name}-discarded")
+    with suppress(OSError):
+        folder.rename(doomed)
+    for place in (doomed, folder):
+        shutil.rmtree(place, ignore_errors=True)
+    _in_progress.discard(folder)
 
 
 def discard_partial_files() -> None:
-    """For a process that must end at once."""
-    for partial in list(_in_progress):
-        _discard(partial)
+    """For a process that must end at once. No file can be started afterwards."""
+    _starting.acquire()
+    for folder in list(_in_progress):
+        _discard(folder)
 
 
 @contextmanager
 def replacing(path: Path, finish: Callable[[Path, Path], object] = os.replace) -> Iterator[Path]:
     """Yields a path to write, which takes the place of `path` if no error is raised.
 
-    Its name holds the process id, so that whoever kills the process can remove it.
+    It lies in a hidden folder whose name holds the process id, so that whoever kills the process can remove it.
     """
-    partial = path.with_name(f".{path.stem[:80]}.{os.getpid()}.partial{path.suffix}")
+    folder = path.with_name(f".{path.name[:80]}.{os.getpid()}.partial")
     try:
-        _discard(partial)
-        _in_progress.add(partial)
-        yield partial
-        finish(partial, path)
+        with _starting:
+            _discard(folder)
+            _in_progress.add(folder)
+            folder.mkdir()
+        yield folder / path.name
+        finish(folder / path.name, path)
     except (OSError, RuntimeError, sqlite3.Error) as error:
         raise _unwritable(path, error) from None
     finally:
-        _discard(partial)
+        _discard(folder)
 
 
 def write_text(path: Path, text: str) -> None:
