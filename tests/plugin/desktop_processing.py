@@ -34,6 +34,7 @@ def batch(report, folder, streets):
     yield lambda: (folder / "batch3.gpkg").exists() and dialog.runButton().isEnabled()
     report["batch"] = [QgsVectorLayer(f"{folder}/batch{cars}.gpkg|layername=units").featureCount() for cars in (2, 3)]
     dialog.close()
+    yield lambda: not QgsApplication.taskManager().countActiveTasks()  # or QGIS would ask before it closes
 
 
 def steps(report, folder):

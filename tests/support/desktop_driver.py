@@ -44,7 +44,7 @@ class Driver:
         if failure:
             os._exit(1)
         QgsProject.instance().setDirty(False)
-        QTimer.singleShot(5000, self.complain)
+        QTimer.singleShot(30_000, self.complain)
         iface.actionExit().trigger()
 
     def complain(self):
