@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -13,7 +13,17 @@ from scipy import sparse
 from .arrays import Flags, Floats
 from .search import Clock, Progress, Watch
 
-_STOP_GRACE, _LIMIT_GRACE = 0.4, 2.0  # seconds
+# Seconds for which HiGHS may finish its step, before the answer in hand is taken.
+_STOP_GRACE = 0.4
+_LIMIT_GRACE = 2.0
+
+
+class _ThreadState(threading.local):
+    in_highs = False
+
+
+_this_thread = _ThreadState()
+_left_behind: list[Future[None]] = []
 
 
 @dataclass(frozen=True)
@@ -36,14 +46,32 @@ class Solved(NamedTuple):
     infeasible: bool
 
 
+def widened(model: Model, costs: Floats, most: float, rows: Any, row_lower: Floats, row_upper: Floats) -> Model:
+    """With more variables, which run from 0 to `most`, and more rows, which span the old variables and the new."""
+    old_rows = sparse.hstack([model.matrix, sparse.coo_array((len(model.row_lower), len(costs)))])
+    return Model(
+        np.append(model.costs, costs),
+        sparse.vstack([old_rows, rows]),
+        np.append(model.row_lower, row_lower),
+        np.append(model.row_upper, row_upper),
+        np.append(model.lower, np.zeros(len(costs))),
+        np.append(model.upper, np.full(len(costs), most)),
+        np.append(model.integer, np.zeros(len(costs), np.bool_)),
+    )
+
+
 def load_model(model: Model, seed: int = 0) -> Any:
     """A silent HiGHS instance that holds the model and will close the gap fully."""
     columns = sparse.csc_array(model.matrix, dtype=np.float64)
     program = highspy.HighsLp()
     program.num_row_, program.num_col_ = columns.shape
-    program.col_cost_, program.col_lower_, program.col_upper_ = model.costs, model.lower, model.upper
-    program.row_lower_, program.row_upper_ = model.row_lower, model.row_upper
-    program.a_matrix_.start_, program.a_matrix_.index_ = columns.indptr, columns.indices
+    program.col_cost_ = model.costs
+    program.col_lower_ = model.lower
+    program.col_upper_ = model.upper
+    program.row_lower_ = model.row_lower
+    program.row_upper_ = model.row_upper
+    program.a_matrix_.start_ = columns.indptr
+    program.a_matrix_.index_ = columns.indices
     program.a_matrix_.value_ = columns.data
     if model.integer.any():
         kinds = highspy.HighsVarType
@@ -54,6 +82,18 @@ def load_model(model: Model, seed: int = 0) -> Any:
     highs.setOptionValue("random_seed", seed % 2**31)
     highs.passModel(program)
     return highs
+
+
+def run_highs(highs: Any) -> None:
+    """Use it in place of `highs.run`. On Windows, a thread that ends while HiGHS's workers are alive can deadlock."""
+    outermost = not _this_thread.in_highs
+    _this_thread.in_highs = True
+    try:
+        highs.run()
+    finally:
+        if outermost:  # a run within another's callback shares its workers, and ending them would crash that one
+            _this_thread.in_highs = False
+            highspy.Highs.resetGlobalScheduler(False)
 
 
 def solve_model(
@@ -70,7 +110,8 @@ def solve_model(
     HiGHS hears no stop while it sets up or solves its first relaxation, which can take minutes. So it runs on a thread
     that can be left to end by itself, and the answer is then the last solution that it gave.
     """
-    highs, abandoned = load_model(model, seed), threading.Event()
+    highs = load_model(model, seed)
+    abandoned = threading.Event()
     latest = Solved(None, None, optimal=False, infeasible=False)
     highs.setOptionValue("time_limit", clock.left)
     if start is not None:
@@ -100,17 +141,26 @@ def solve_model(
 def _run_until_over(highs: Any, clock: Clock, watch: Watch) -> bool:
     """Whether HiGHS ended by itself, at most a moment after the time limit or a stop."""
     pool = ThreadPoolExecutor(1)
-    running = pool.submit(highs.run)
+    running = pool.submit(run_highs, highs)
     pool.shutdown(wait=False)
     while not (running.done() or watch.stop.is_set()) and clock.left:
         wait([running], 0.05)
     if wait([running], _STOP_GRACE if watch.stop.is_set() else _LIMIT_GRACE).done:
         running.result()
-    return running.done()
+        return True
+    _left_behind.append(running)
+    return False
+
+
+def is_still_running() -> bool:
+    """Whether a run that was left to end by itself has not ended yet."""
+    _left_behind[:] = [running for running in _left_behind if not running.done()]
+    return bool(_left_behind)
 
 
 def _read_answer(highs: Any, *, integer: bool) -> Solved:
-    info, status = highs.getInfo(), highs.getModelStatus()
+    info = highs.getInfo()
+    status = highs.getModelStatus()
     optimal = status == highspy.HighsModelStatus.kOptimal
     found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
     bound = info.objective_function_value if optimal else info.mip_dual_bound if integer and found else np.inf

@@ -1,20 +1,24 @@
 """The face that all solvers share, and the loop that runs their searches on threads."""
 
+import math
 import os
 import threading
-from collections.abc import Callable, Iterable, Sequence
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 from .compiling import working_time
 from .errors import CancelledError
 
+Problem = TypeVar("Problem")
 Solution = TypeVar("Solution")
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
 UNLIMITED = 2**62
+_ROUNDING = 1e-6  # of an objective: HiGHS's own tolerance
 
 
 def available_cores() -> int:
@@ -29,6 +33,11 @@ class Settings:
     iterations: int | None = None  # of each thread
     seed: int = 0
     threads: int = field(default_factory=available_cores)
+    start: Any = None  # a solution of the same problem, from which the tabu method goes on
+
+    def with_time(self, share: float) -> "Settings":
+        """With this share of the time limit, if there is one."""
+        return replace(self, time_limit=self.time_limit and self.time_limit * share)
 
 
 class Progress(NamedTuple):
@@ -50,6 +59,18 @@ class Watch:
         if self.stop.is_set():
             raise CancelledError
 
+    def part(self, start: float, end: float) -> "Watch":
+        """For a stage that fills the progress bar from `start` to `end`."""
+
+        def report(progress: Progress) -> None:
+            self.report(progress._replace(fraction=start + progress.fraction * (end - start)))
+
+        return Watch(report, self.stop)
+
+    def silent(self) -> "Watch":
+        """For a search on the side, which must not be taken for the main one."""
+        return Watch(stop=self.stop)
+
 
 @dataclass(frozen=True)
 class Outcome(Generic[Solution]):
@@ -61,6 +82,24 @@ class Outcome(Generic[Solution]):
     bound: float | None  # a proven limit on the objective
     seconds: float
     iterations: int = 0
+    figures: Mapping[str, Any] = field(default_factory=dict)  # the solver's own, in JSON's terms
+
+
+# What each member of a solver's `METHODS` is.
+Method = Callable[[Problem, Settings, Watch], Outcome[Solution]]
+
+
+def checked_bound(bound: float | None, objective: float, *, maximising: bool = False) -> float | None:
+    """The bound, or None if the solution in hand disproves it. That is a fault of the solver's, and fails any test."""
+    if bound is None or not math.isfinite(bound):
+        return None
+    slack = bound - objective if maximising else objective - bound
+    if slack >= 0:
+        return bound
+    if -slack <= _ROUNDING * max(1.0, abs(objective)):
+        return objective
+    warnings.warn(f"A bound is on the wrong side of its objective: {bound} and {objective}.", RuntimeWarning, 2)
+    return None
 
 
 class Clock:
@@ -156,7 +195,8 @@ def run_rounds(
             if improved:
                 leader = best
             if _gained(leader, milestone, stall.share):
-                milestone, gained_at = leader, iterations
+                milestone = leader
+                gained_at = iterations
             fraction = _fraction_done(settings, clock, iterations, (iterations - gained_at) / stall.iterations)
             watch.report(Progress(fraction, clock.seconds, leader.objective, best.solution if improved else None))
     return leader, iterations

@@ -1,4 +1,5 @@
 import importlib.util
+import os
 import socket
 import sys
 from pathlib import Path
@@ -19,6 +20,9 @@ if importlib.util.find_spec("hypothesis"):
 
     settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
     settings.load_profile("seeded")
+
+
+os.environ["TABULEIRO_COMPILE_AHEAD"] = "0"  # idle engines would take the cores from other tests
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -46,7 +46,8 @@ def _spread_some(
             _pour(graph, space, reached, radius, takes, amounts[done] / total, out)
             amounts[done] = 0.0
         forget(space, reached)
-        done, visited = done + 1, visited + reached
+        done = done + 1
+        visited = visited + reached
     return done
 
 
@@ -56,7 +57,10 @@ def spread(graph: Graph, amounts: Floats, radius: float, takes: Flags, watch: Wa
     Returns the amount by edge, and by node what stays because no such edge with any length is within `radius`.
     """
     nodes = np.flatnonzero(amounts).astype(np.int32)
-    left, out, space, done = amounts[nodes].astype(np.float64), np.zeros(len(takes)), new_workspace(graph), 0
+    left = amounts[nodes].astype(np.float64)
+    out = np.zeros(len(takes))
+    space = new_workspace(graph)
+    done = 0
     while done < len(nodes):
         watch.check()
         done += _spread_some(graph, nodes[done:], left[done:], float(radius), takes, space, out)

@@ -59,8 +59,12 @@ def new_board(tables: Tables, plan: Plan) -> Board:
 
 
 def set_plan(tables: Tables, board: Board, plan: Plan) -> None:
-    board.is_open[:], board.first_customer[:], board.status[:] = False, NOWHERE, UNSETTLED
-    board.is_open[plan], board.open_sites[: len(plan)], board.tally[OPEN] = True, plan, len(plan)
+    board.is_open[:] = False
+    board.first_customer[:] = NOWHERE
+    board.status[:] = UNSETTLED
+    board.is_open[plan] = True
+    board.open_sites[: len(plan)] = plan
+    board.tally[OPEN] = len(plan)
     _allocate_all(tables, board)
     reprice(tables, board)
 
@@ -72,15 +76,18 @@ def plan_of(board: Board) -> Plan:
 @inlined
 def _link(board: Board, customer: int, site: int) -> None:
     following = board.first_customer[site]
-    board.next_customer[customer], board.previous_customer[customer] = following, NOWHERE
+    board.next_customer[customer] = following
+    board.previous_customer[customer] = NOWHERE
     board.previous_customer[following] = board.first_customer[site] = customer
     board.nearest[customer] = site
 
 
 @inlined
 def _unlink(board: Board, customer: int) -> None:
-    before, after = board.previous_customer[customer], board.next_customer[customer]
-    board.next_customer[before], board.previous_customer[after] = after, before
+    before = board.previous_customer[customer]
+    after = board.next_customer[customer]
+    board.next_customer[before] = after
+    board.previous_customer[after] = before
     if before == NOWHERE:
         board.first_customer[board.nearest[customer]] = after
 
@@ -88,11 +95,13 @@ def _unlink(board: Board, customer: int) -> None:
 @step
 def _cheapest_other(tables: Tables, board: Board, customer: int, other_than: int) -> tuple[int, float]:
     """A customer's cheapest open site but one. Few open sites are quicker to try than to find among the offers."""
-    best, least = NOWHERE, tables.penalty[customer]
+    best = NOWHERE
+    least = tables.penalty[customer]
     if 4 * board.tally[OPEN] ** 2 < len(tables.opening):
         for site in board.open_sites[: board.tally[OPEN]]:
             if tables.costs[site, customer] < least and site != other_than:
-                best, least = site, tables.costs[site, customer]
+                best = site
+                least = tables.costs[site, customer]
         return best, least
     for offer in tables.offers[customer]:
         if offer["cost"] >= least:
@@ -105,8 +114,12 @@ def _cheapest_other(tables: Tables, board: Board, customer: int, other_than: int
 @step
 def _shift_gains(tables: Tables, board: Board, customer: int, old: float, new: float) -> None:
     """A customer's cost goes from `old` to `new`, which changes what every cheaper site would save it."""
-    low, high, sign = min(old, new), max(old, new), 1.0 if new > old else -1.0
-    offers, gain, place = tables.offers[customer], board.gain, 0
+    low = min(old, new)
+    high = max(old, new)
+    sign = 1.0 if new > old else -1.0
+    offers = tables.offers[customer]
+    gain = board.gain
+    place = 0
     while offers[place]["cost"] < high:
         gain[offers[place]["site"]] += sign * (high - max(low, offers[place]["cost"]))
         place += 1
@@ -148,13 +161,17 @@ def _allocate(tables: Tables, board: Board, customer: int, one: tuple[int, float
 
 @kernel
 def open_site(tables: Tables, board: Board, site: int) -> None:
-    board.is_open[site], board.status[site], board.open_sites[board.tally[OPEN]] = True, UNSETTLED, site
+    board.is_open[site] = True
+    board.status[site] = UNSETTLED
+    board.open_sites[board.tally[OPEN]] = site
     board.tally[OPEN] += 1
     board.tally[WORK] += len(board.nearest)
-    costs, second_cost = tables.costs[site], board.second_cost
+    costs = tables.costs[site]
+    second_cost = board.second_cost
     for customer in range(len(costs)):
         if costs[customer] < second_cost[customer]:
-            old, new = (board.nearest[customer], board.nearest_cost[customer]), (site, np.float64(costs[customer]))
+            old = (board.nearest[customer], board.nearest_cost[customer])
+            new = (site, np.float64(costs[customer]))
             one, two = (new, old) if new[1] < old[1] else (old, new)
             _allocate(tables, board, customer, one, two)
 
@@ -167,7 +184,8 @@ def close_site(tables: Tables, board: Board, site: int) -> None:
     for place in range(board.tally[OPEN]):
         if board.open_sites[place] == site:
             board.open_sites[place] = board.open_sites[board.tally[OPEN]]
-    nearest, second = board.nearest, board.second
+    nearest = board.nearest
+    second = board.second
     for customer in range(len(nearest)):
         if nearest[customer] == site or second[customer] == site:
             one = (nearest[customer], board.nearest_cost[customer])

@@ -18,7 +18,7 @@ _SHORTEST_STRIDE = 2e-4
 _ROUNDING = 1e-13  # of the sum of the prices: taken off the bound, for the errors of adding them up
 
 
-class _Relaxed(NamedTuple):
+class Relaxed(NamedTuple):
     """The best choice of sites at some prices."""
 
     value: float
@@ -31,7 +31,9 @@ class _Relaxed(NamedTuple):
 def _subtract_earnings(tables: Tables, prices: Floats, reduced: Floats) -> int:
     work = 0
     for customer in range(len(prices)):
-        offers, price, place = tables.offers[customer], prices[customer], 0
+        offers = tables.offers[customer]
+        price = prices[customer]
+        place = 0
         while offers[place]["cost"] < price:
             reduced[offers[place]["site"]] -= price - offers[place]["cost"]
             place += 1
@@ -51,11 +53,15 @@ class Relaxation:
     """An ascent that can be paused. No price exceeds its customer's penalty, so the bound includes penalties."""
 
     def __init__(self, tables: Tables, prices: Floats) -> None:
-        self.tables, self.work, self.steps = tables, 0, 0
+        self.tables = tables
+        self.work = 0
+        self.steps = 0
         self._cheapest = np.minimum(tables.offers["cost"][:, 0], tables.penalty)
         self._best = self._relax(np.clip(prices, self._cheapest, tables.penalty))
         self._direction = self._shortfall(self._best)
-        self._stride, self._blend, self._misses = 0.1, 0.1, 0
+        self._stride = 0.1
+        self._blend = 0.1
+        self._misses = 0
         self._floor = float(self._cheapest.sum() + tables.opening[tables.kept].sum())
         self.openness = np.zeros(len(tables.opening))  # how often each site was chosen lately
         self.openness[self._best.chosen] = 1.0
@@ -68,14 +74,18 @@ class Relaxation:
     def converged(self) -> bool:
         return self._stride < _SHORTEST_STRIDE
 
-    def _relax(self, prices: Floats) -> _Relaxed:
-        tables, reduced = self.tables, self.tables.opening.copy()
-        self.work += _subtract_earnings(tables, prices, reduced) + 5 * len(reduced)
+    def _relax(self, prices: Floats) -> Relaxed:
+        reduced = self.tables.opening.copy()
+        self.work += _subtract_earnings(self.tables, prices, reduced) + 5 * len(reduced)
+        return self._choose(prices, reduced)
+
+    def _choose(self, prices: Floats, reduced: Floats) -> Relaxed:
+        tables = self.tables
         merit = np.where(tables.kept, -np.inf, reduced)
         chosen = merit.argpartition(tables.wanted - 1)[: tables.wanted] if tables.wanted else np.flatnonzero(merit < 0)
-        return _Relaxed(float(prices.sum() * (1 - _ROUNDING) + reduced[chosen].sum()), prices, reduced, chosen)
+        return Relaxed(float(prices.sum() * (1 - _ROUNDING) + reduced[chosen].sum()), prices, reduced, chosen)
 
-    def _shortfall(self, relaxed: _Relaxed) -> Floats:
+    def _shortfall(self, relaxed: Relaxed) -> Floats:
         """One less the number of chosen sites that want each customer: the subgradient."""
         shortfall = np.ones(len(relaxed.prices))
         _subtract_visits(self.tables, relaxed.prices, relaxed.chosen, shortfall)
@@ -83,7 +93,8 @@ class Relaxation:
         return shortfall
 
     def _step(self, target: float) -> None:
-        best, penalty = self._best, self.tables.penalty
+        best = self._best
+        penalty = self.tables.penalty
         blocked = np.where(self._direction > 0, best.prices >= penalty, best.prices <= self._cheapest)
         # Customers differ in weight a thousandfold, so each price moves in proportion to its size.
         heading = np.where(blocked, 0.0, self._direction) * (best.prices + 0.05 * target / len(penalty))
@@ -96,11 +107,13 @@ class Relaxation:
         self.openness[trial.chosen] += self._blend
         self._misses += 1
         if trial.value > best.value:
-            self._best, self._misses = trial, 0
+            self._best = trial
+            self._misses = 0
             if (heading * shortfall).sum() >= 0:
                 self._stride = min(2.0, 1.1 * self._stride)
         elif self._misses % 20 == 0:
-            self._stride, self._blend = 0.66 * self._stride, max(0.01, 0.9 * self._blend)
+            self._stride = 0.66 * self._stride
+            self._blend = max(0.01, 0.9 * self._blend)
 
     def advance(self, target: float) -> None:
         """Climb for some tens of milliseconds towards `target`, the value of the best known plan."""
@@ -114,7 +127,8 @@ class Relaxation:
 
     def hopeful_sites(self, target: float, plan: Plan) -> Integers:
         """The sites of `plan`, and all that could be in a plan of value `target` or less."""
-        best, kept = self._best, self.tables.kept
+        best = self._best
+        kept = self.tables.kept
         displaced = best.reduced[best.chosen[~kept[best.chosen]]].max(initial=-np.inf) if self.tables.wanted else 0.0
         hopeful = kept | (best.value + best.reduced - displaced <= target)
         hopeful[plan] = hopeful[best.chosen] = True
@@ -122,5 +136,6 @@ class Relaxation:
 
     def narrow(self, tables: Tables, sites: Integers) -> None:
         """Go on with `tables`, which hold only the hopeful `sites`."""
-        self.tables, self.openness = tables, self.openness[sites]
+        self.tables = tables
+        self.openness = self.openness[sites]
         self._best = self._relax(self._best.prices)

@@ -14,17 +14,19 @@ from .problem import PROOF_TOLERANCE, Plan, Problem, trip_costs
 from .searcher import Searcher
 from .tables import Tables, only_sites
 
-_MOST_WORK, _MOST_STEPS = 4_000_000_000, 4000  # of one ascent
+_MOST_WORK = 4_000_000_000  # table entries that one ascent may read, which takes some seconds
+_MOST_STEPS = 4000  # of one ascent; later steps gain next to nothing
 _WORTH_NARROWING = 0.5  # the share of the sites that is left
 _SOFT_PENALTY = 4  # times the longest trip
+_POLISH_MOVES = 20  # for each open site, between two looks at the clock
 _FIRST_POLISH = 150  # steps of the ascent; each later polish waits twice as long
 
 
-def _unfinished(relaxation: Relaxation) -> bool:
+def is_unfinished(relaxation: Relaxation) -> bool:
     return not relaxation.converged and relaxation.work < _MOST_WORK and relaxation.steps < _MOST_STEPS
 
 
-def _is_whole(values: Floats) -> bool:
+def is_whole(values: Floats) -> bool:
     return bool((values == np.floor(values)).all())
 
 
@@ -32,9 +34,12 @@ class Core:
     """`best` and `tables` number the sites by their place in `sites`."""
 
     def __init__(self, problem: Problem, tables: Tables, start: Plan, settings: Settings, watch: Watch) -> None:
-        self.sites, self.tables = np.arange(len(tables.opening)), tables
-        self._problem, self._settings, self._watch = problem, settings, watch
-        self._whole = _is_whole(problem.opening) and all(_is_whole(row) for row in problem.costs)
+        self.sites = np.arange(len(tables.opening))
+        self.tables = tables
+        self._problem = problem
+        self._settings = settings
+        self._watch = watch
+        self._whole = is_whole(problem.opening) and all(is_whole(row) for row in problem.costs)
         board = new_board(tables, start)
         penalties, cost = standing(tables, board)
         self.best = Found((penalties, cost), cost, start)
@@ -68,7 +73,7 @@ class Core:
         if self.relaxation.steps:
             searcher.restart()
         while may_go_on():
-            searcher.advance(Allowance(20 * len(self.best.solution) + 100, np.inf), self.best)
+            searcher.advance(Allowance(_POLISH_MOVES * (len(self.best.solution) + 5), np.inf), self.best)
             if searcher.warmed_up:
                 break
         self.offer(searcher.best())
@@ -78,7 +83,8 @@ class Core:
         self.best = min(self.best, found, key=lambda found: found.rank)
         if self.is_penalised and self.best.rank[0] == 0:
             prices = new_board(self.tables, self.best.solution).nearest_cost
-            self.relaxation, self.is_penalised = Relaxation(self.tables, prices), False
+            self.relaxation = Relaxation(self.tables, prices)
+            self.is_penalised = False
 
     def _narrow(self) -> None:
         hopeful = self.relaxation.hopeful_sites(sum(self.best.rank), self.best.solution)
@@ -88,15 +94,17 @@ class Core:
             self.best = self.best._replace(solution=np.searchsorted(hopeful, self.best.solution))
             self.relaxation.narrow(self.tables, hopeful)
 
-    def tighten(self, clock: Clock, share: float, *, polish: bool = True) -> None:
-        """Raise the bound, until it settles or this share of the time that is left has gone."""
+    def tighten(
+        self, clock: Clock, share: float, *, polish: bool = True, is_settled: Callable[[], bool] = lambda: False
+    ) -> None:
+        """Raise the bound, until it settles, the caller has its answer, or this share of the time left has gone."""
         own = Clock(None if clock.limit is None else share * clock.left)
 
         def may_go_on() -> bool:
             return own.left > 0 and not self._watch.stop.is_set()
 
         next_polish = 0
-        while may_go_on() and _unfinished(self.relaxation) and not self.proves(self.best):
+        while may_go_on() and is_unfinished(self.relaxation) and not self.proves(self.best) and not is_settled():
             if polish and self.relaxation.steps >= next_polish:
                 self._polish(may_go_on)
                 next_polish = max(_FIRST_POLISH, 2 * self.relaxation.steps)
@@ -110,13 +118,14 @@ class Core:
         """A bound on the cost of the plans that serve as much as the best. `tables` hold all of the sites."""
         penalties, cost = self.best.rank
         if not self.is_penalised or self.proves(self.best):
-            return self.bound - penalties
-        weights, trips = self._problem.weights, trip_costs(self._problem, self.plan)
+            return max(0.0, self.bound - penalties)
+        weights = self._problem.weights
+        trips = trip_costs(self._problem, self.plan)
         served = np.isfinite(trips)
         # The full penalties drown the costs. Any smaller ones in proportion to weight give a true bound too.
         penalty = weights * _SOFT_PENALTY * (trips / weights)[served].max(initial=0.0)
         forgone = float(penalty[~served].sum())
         relaxation = Relaxation(tables._replace(penalty=penalty), trips)
-        while _unfinished(relaxation) and clock.left > 0 and not self._watch.stop.is_set():
+        while is_unfinished(relaxation) and clock.left > 0 and not self._watch.stop.is_set():
             relaxation.advance(cost + forgone)
-        return max(relaxation.value - forgone, self.bound - penalties)
+        return max(0.0, relaxation.value - forgone, self.bound - penalties)

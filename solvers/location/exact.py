@@ -7,21 +7,22 @@ from scipy import sparse
 
 from ..arrays import Floats, Integers
 from ..errors import InputError
-from ..highs import Model, solve_model
+from ..highs import Model, Solved, solve_model
 from ..search import Clock, Outcome, Settings, Watch
-from .problem import Plan, Problem, checked_outcome, evaluate
+from .problem import ROUNDING, Plan, Problem, checked_outcome, evaluate
 from .tables import build_tables
 from .tabu import BOUND_SHARE, greedy_core, search_core
 
 LARGEST_MODEL = 1_000_000  # allowed trips; HiGHS needs about 2 KB for each
-_START_MOVES = 2000
+_START_MOVES = 2000  # of the tabu search, whose plan lets the bound rule more sites out
 
 
 class Formulation:
     """Columns: whether each of `sites` is open, each allowed trip is made, and each customer is unserved."""
 
     def __init__(self, problem: Problem, sites: Integers) -> None:
-        self._problem, self._sites = problem, sites
+        self._problem = problem
+        self._sites = sites
         trips = sum(int(np.isfinite(problem.costs[site]).sum()) for site in sites)
         if trips > LARGEST_MODEL:
             raise InputError(
@@ -36,8 +37,11 @@ class Formulation:
 
     def model(self, unserved: float) -> Model:
         """The cheapest plan that leaves at most this weight unserved."""
-        problem, (sites, customers), trips = self._problem, self._costs.shape, len(self._site)
-        ones, each = np.ones(trips), np.arange(trips)
+        problem = self._problem
+        (sites, customers) = self._costs.shape
+        trips = len(self._site)
+        ones = np.ones(trips)
+        each = np.arange(trips)
         blocks = [
             [None, sparse.coo_array((ones, (self._customer, each)), (customers, trips)), sparse.eye_array(customers)],
             [sparse.coo_array((-ones, (each, self._site)), (trips, sites)), sparse.eye_array(trips), None],
@@ -76,15 +80,16 @@ def solve_exact(problem: Problem, settings: Settings, watch: Watch) -> Outcome[P
     core = greedy_core(problem, tables, settings, watch)
     core.tighten(clock, BOUND_SHARE)
     search_core(core, replace(settings, iterations=_START_MOVES), watch, clock)
-    plan, bound = core.plan, core.cost_bound(tables, clock)
-    if bound >= evaluate(problem, plan).cost * (1 - 1e-12) and core.proves(core.best):
-        return checked_outcome(problem, plan, np.inf, clock)
+    plan = core.plan
+    bound = core.cost_bound(tables, clock)
+    if bound >= evaluate(problem, plan).cost * (1 - ROUNDING) and core.proves(core.best):
+        return checked_outcome(problem, plan, bound, clock)
     if watch.stop.is_set() or clock.left == 0:
         return checked_outcome(problem, plan, bound, clock)
     hopeful = core.relaxation.hopeful_sites(sum(core.best.rank), core.best.solution)
     form = Formulation(problem, core.sites[hopeful])
 
-    def improve(model: Model, plan: Plan) -> tuple[Plan, float]:
+    def improve(model: Model, plan: Plan) -> tuple[Plan, Solved]:
         plans = [plan]
 
         def describe(values: Floats) -> tuple[float, Plan]:
@@ -95,11 +100,11 @@ def solve_exact(problem: Problem, settings: Settings, watch: Watch) -> Outcome[P
         if solved.values is not None:
             plans.append(form.plan(solved.values))
         plan = min(plans, key=lambda plan: evaluate(problem, plan))
-        return plan, np.inf if solved.optimal else solved.bound or 0.0
+        return plan, solved
 
     if core.best.rank[0]:  # first find how little can be left unserved
-        plan, least = improve(replace(form.model(np.inf), costs=form.unserved_weight), plan)
-        if least < np.inf:
+        plan, solved = improve(replace(form.model(np.inf), costs=form.unserved_weight), plan)
+        if not solved.optimal:
             return checked_outcome(problem, plan, bound, clock)
-    plan, proven = improve(form.model(evaluate(problem, plan).unserved), plan)
-    return checked_outcome(problem, plan, max(bound, proven), clock)
+    plan, solved = improve(form.model(evaluate(problem, plan).unserved), plan)
+    return checked_outcome(problem, plan, max(bound, solved.bound or 0.0), clock)

@@ -17,37 +17,38 @@ MOST_VERTICES = 10_000
 LARGEST_NUMBER = 1e15
 
 
-def _is_amount(word: str) -> bool:
+def _is_amount(word: str, least: float) -> bool:
     try:
-        return 0 <= float(word) <= LARGEST_NUMBER
+        return least <= float(word) <= LARGEST_NUMBER
     except ValueError:
         return False
 
 
-def _numbers(text: str, file: str) -> Floats:
+def read_numbers(text: str, file: str, *, signed: bool = False) -> Floats:
+    least = -LARGEST_NUMBER if signed else 0
     words = text.split()
     try:
         numbers = np.fromiter(map(float, words), np.float64, len(words))
-        if ((numbers >= 0) & (numbers <= LARGEST_NUMBER)).all():
+        if ((numbers >= least) & (numbers <= LARGEST_NUMBER)).all():
             return numbers + 0.0  # turns -0 into 0
     except ValueError:
         pass
     raise InputError(
         "{file} has “{word}” where a number from 0 to {limit:.0e} should be. Correct it, or check the format.",
         file=file,
-        word=ascii(next(word for word in words if not _is_amount(word))[:20])[1:-1],
+        word=ascii(next(word for word in words if not _is_amount(word, least))[:20])[1:-1],
         limit=LARGEST_NUMBER,
     )
 
 
-def _header(numbers: Floats, least: tuple[int, ...], file: str) -> list[int]:
+def read_header(numbers: Floats, least: tuple[int, ...], file: str) -> list[int]:
     sizes = numbers[: len(least)]
     if len(sizes) < len(least) or (sizes < least).any() or (sizes % 1).any():
         raise InputError("{file} does not start with the sizes of an instance. Check its format.", file=file)
     return [int(size) for size in sizes]
 
 
-def _check_length(numbers: Floats, expected: int, file: str) -> None:
+def check_length(numbers: Floats, expected: int, file: str) -> None:
     if len(numbers) != expected:
         raise InputError(
             "{file} holds {found:,} numbers, but its header calls for {expected:,}. It is cut off or in another "
@@ -61,13 +62,13 @@ def _check_length(numbers: Floats, expected: int, file: str) -> None:
 def read_uflp(path: Path) -> Problem:
     """A file that starts with `FILE:` has a row per site. Any other has a row per customer."""
     text, titles = re.subn(r"\Afile *:[^\r\n]*", "", read_text(path, MOST_MEGABYTES).lstrip().lower())
-    numbers = _numbers(text.replace("capacity", "0"), path.name)
-    sites, customers = _header(numbers, (1, 1), path.name)
+    numbers = read_numbers(text.replace("capacity", "0"), path.name)
+    sites, customers = read_header(numbers, (1, 1), path.name)
     if not titles:
-        _check_length(numbers, 2 + 2 * sites + customers * (sites + 1), path.name)
+        check_length(numbers, 2 + 2 * sites + customers * (sites + 1), path.name)
         rows = numbers[2 + 2 * sites :].reshape(customers, sites + 1)
         return plain_problem(np.ascontiguousarray(rows[:, 1:].T), numbers[3 : 2 + 2 * sites : 2].copy())
-    _check_length(numbers, 3 + sites * (customers + 2), path.name)
+    check_length(numbers, 3 + sites * (customers + 2), path.name)
     rows = numbers[3:].reshape(sites, customers + 2)
     if (rows[:, 0] != np.arange(1, sites + 1)).any():
         raise InputError("The sites of {file} are not numbered 1, 2, 3 and so on. Download it again.", file=path.name)
@@ -76,9 +77,9 @@ def read_uflp(path: Path) -> Problem:
 
 def read_pmedian(path: Path, threads: int, watch: Watch) -> Problem:
     """Every vertex is a site and a customer. Where an edge repeats, its last cost counts."""
-    numbers = _numbers(read_text(path, MOST_MEGABYTES).lstrip(), path.name)
-    vertices, edges, count = _header(numbers, (1, 0, 1), path.name)
-    _check_length(numbers, 3 + 3 * edges, path.name)
+    numbers = read_numbers(read_text(path, MOST_MEGABYTES).lstrip(), path.name)
+    vertices, edges, count = read_header(numbers, (1, 0, 1), path.name)
+    check_length(numbers, 3 + 3 * edges, path.name)
     if not count <= vertices <= MOST_VERTICES:
         raise InputError(
             "{file} asks for {count:,} sites among {vertices:,} vertices. There must be no more sites than "
@@ -98,7 +99,8 @@ def read_pmedian(path: Path, threads: int, watch: Watch) -> Problem:
         )
     ends, last = np.unique(np.sort(rows[:, :2].astype(np.int64) - 1, axis=1), axis=0, return_index=True)
     graph = graph_from_edges(vertices, ends[:, 0], ends[:, 1], rows[last, 2], rows[last, 2])
-    everyone, costs = np.arange(vertices), np.empty((vertices, vertices))
+    everyone = np.arange(vertices)
+    costs = np.empty((vertices, vertices))
 
     def fill(start: int) -> None:
         costs[start : start + 32] = distance_rows(graph, everyone[start : start + 32], everyone)

@@ -31,35 +31,50 @@ def _allowed(rules: Rules, site: int, saving: float) -> bool:
 @step
 def best_swap(tables: Tables, board: Board, rules: Rules, leaving: int, relief: Floats) -> Move:
     """The best replacement for an open site. `relief`, by site, is scratch space that is all zero between calls."""
-    customer, work = board.first_customer[leaving], len(relief)
+    customer = board.first_customer[leaving]
+    work = len(relief)
     while customer != NOWHERE:
-        offers, low, high = tables.offers[customer], board.nearest_cost[customer], board.second_cost[customer]
+        offers = tables.offers[customer]
+        low = board.nearest_cost[customer]
+        high = board.second_cost[customer]
         place = 0
         while offers[place]["cost"] < high:
             relief[offers[place]["site"]] += high - max(low, offers[place]["cost"])
             place += 1
-        customer, work = board.next_customer[customer], work + place + 20
+        customer = board.next_customer[customer]
+        work = work + place + 20
     board.tally[WORK] += work
-    most, entering, ties, loss, gain = -np.inf, NOWHERE, 0, board.loss[leaving], board.gain
+    most = -np.inf
+    entering = NOWHERE
+    ties = 0
+    loss = board.loss[leaving]
+    gain = board.gain
     for site in range(len(relief)):
-        saving, relief[site] = gain[site] + relief[site] - loss, 0.0
+        saving = gain[site] + relief[site] - loss
+        relief[site] = 0.0
         if saving >= most and not board.is_open[site] and _allowed(rules, site, saving):
             ties = ties + 1 if saving == most else 1
             if ties == 1 or below(rules.random, ties) == 0:
-                most, entering = saving, site
+                most = saving
+                entering = site
     return (most if _allowed(rules, leaving, most) else -np.inf), entering, leaving
 
 
 @step
 def _best_far_move(tables: Tables, board: Board, rules: Rules) -> Move:
     """The best opening or closing. With a fixed number of sites it is the two together, which saves at least that."""
-    gain, entering, saving, leaving = -np.inf, NOWHERE, -np.inf, NOWHERE
+    gain = -np.inf
+    entering = NOWHERE
+    saving = -np.inf
+    leaving = NOWHERE
     for site in range(len(board.gain)):
         if board.gain[site] > gain and not board.is_open[site] and _allowed(rules, site, board.gain[site]):
-            gain, entering = board.gain[site], site
+            gain = board.gain[site]
+            entering = site
     for site in board.open_sites[: board.tally[OPEN]]:
         if -board.loss[site] > saving and not tables.kept[site] and _allowed(rules, site, -board.loss[site]):
-            saving, leaving = -board.loss[site], site
+            saving = -board.loss[site]
+            leaving = site
     board.tally[WORK] += len(board.gain)
     if tables.wanted:
         return gain + saving, entering, leaving

@@ -1,17 +1,19 @@
 """Which sites to open, and the plain way to price a choice."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Flags, Floats, Integers
-from ..search import Clock, Outcome
+from ..search import Clock, Outcome, checked_bound
 
 Plan = Integers  # the open sites, in rising order
 
 LARGEST_TABLE = 150_000_000  # pairs of a site and a customer; a search needs about 16 bytes for each
 PROOF_TOLERANCE = 1e-6  # a smaller gap counts as closed, since the search holds costs to seven digits
+ROUNDING = 1e-10  # of a cost: what adding it up in another order can change
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,14 @@ class Score(NamedTuple):
 
     unserved: float
     cost: float
+
+    @property
+    def objective(self) -> float:
+        return self.cost
+
+    @property
+    def feasible(self) -> bool:
+        return self.unserved == 0
 
 
 def plain_problem(costs: Floats, opening: Floats | None = None, count: int | None = None) -> Problem:
@@ -64,5 +74,11 @@ def evaluate(problem: Problem, plan: Plan) -> Score:
 def checked_outcome(problem: Problem, plan: Plan, bound: float, clock: Clock, iterations: int = 0) -> Outcome[Plan]:
     """The bound is on the cost of any plan that leaves no more weight unserved than this one."""
     score = evaluate(problem, plan)
-    bound = min(max(bound, 0.0), score.cost)
-    return Outcome(np.sort(plan), score.cost, score.unserved == 0, bound, clock.seconds, iterations)
+    return Outcome(
+        np.sort(plan),
+        score.objective,
+        score.feasible,
+        checked_bound(score.cost if math.isclose(bound, score.cost, rel_tol=ROUNDING) else bound, score.cost),
+        clock.seconds,
+        iterations,
+    )

@@ -15,8 +15,10 @@ from .core import Core
 from .problem import Plan, Problem, checked_outcome
 from .tables import Tables, build_tables
 
-# The paper's NSV, TLT and MSM, and the value of alpha (96) that its study of parameters favours.
-_NEIGHBOURS, _TABU_LENGTH, _STALL, _FLIP_CHANCE = 200, 15, 50, 0.04
+_NEIGHBOURS = 200  # the paper's NSV
+_TABU_LENGTH = 15  # its TLT
+_STALL = 50  # its MSM
+_FLIP_CHANCE = 0.04  # its alpha of 96, which its study of parameters favours
 _SEARCH_SHARE = 0.8  # of a time limit; the rest is for the bound
 
 
@@ -45,7 +47,8 @@ def _find_trips(tables: Tables, is_open: Flags, count: int, trips: Floats) -> No
                     trips[customer] = min(trips[customer], tables.costs[site, customer])
         return
     for customer in range(len(trips)):
-        offers, place = tables.offers[customer], 0
+        offers = tables.offers[customer]
+        place = 0
         while offers[place]["cost"] < np.inf and not is_open[offers[place]["site"]]:
             place += 1
         trips[customer] = offers[place]["cost"]
@@ -69,7 +72,8 @@ def _price_plans(tables: Tables, plans: Flags, trips: Floats, standings: Floats)
 
 class _Flipper:
     def __init__(self, tables: Tables, start: Plan, seed: int, stream: int) -> None:
-        self._tables, self._random = tables, np.random.default_rng([seed, stream])
+        self._tables = tables
+        self._random = np.random.default_rng([seed, stream])
         self._current = np.isin(np.arange(len(tables.opening)), start)
         self._tabu: deque[bytes] = deque(maxlen=_TABU_LENGTH)
         penalties, cost = self._price(self._current[None])[0].tolist()
@@ -84,11 +88,14 @@ class _Flipper:
         return standings
 
     def _neighbours(self) -> Flags:
-        current, free, rng = self._current, ~self._tables.kept, self._random
+        current = self._current
+        free = ~self._tables.kept
+        rng = self._random
         if not self._tables.wanted:
             return current ^ (free & (rng.random((_NEIGHBOURS, len(current)), np.float32) < _FLIP_CHANCE))
         plans = np.tile(current, (_NEIGHBOURS, 1))
-        opened, closed = np.flatnonzero(current & free), np.flatnonzero(~current)
+        opened = np.flatnonzero(current & free)
+        closed = np.flatnonzero(~current)
         for plan, flips in zip(plans, rng.binomial(len(opened), _FLIP_CHANCE, _NEIGHBOURS)):
             pairs = min(max(flips, 1), len(opened), len(closed))
             plan[rng.choice(opened, pairs, replace=False)] = False
@@ -101,7 +108,8 @@ class _Flipper:
         # A plan on the tabu list has been visited, so it cannot beat the best: the paper's aspiration never applies.
         for row in np.lexsort(standings.T[::-1]):
             if plans[row].tobytes() not in self._tabu:
-                self._current, rank = plans[row], tuple(standings[row].tolist())
+                self._current = plans[row]
+                rank = tuple(standings[row].tolist())
                 self._tabu.append(self._current.tobytes())
                 if rank < self._best.rank:
                     self._best = Found(rank, rank[1], np.flatnonzero(self._current))

@@ -9,15 +9,17 @@ from .problem import Plan
 from .tables import Tables
 from .walk import FAILURES, FOUND, HOME, new_walk, run_walks, start_from
 
-_SLICE_WORK, _MOVE_WORK = 20_000_000, 500  # table entries: of one slice, and what any move costs besides
+_SLICE_WORK = 20_000_000  # table entries read between two meetings of the threads
+_MOVE_WORK = 500  # what any move costs besides the entries that it reads
 _FAILURES = 6  # walks in a row that gain nothing, for each open site, before a restart
-_ELITE = 8
+_ELITE = 8  # plans kept for relinking
 
 
 class Searcher:
     def __init__(self, tables: Tables, start: Plan, openness: Floats, seed: int, stream: int) -> None:
         """Restarts favour sites by their `openness` in the relaxation."""
-        self._tables, self._openness = tables, openness
+        self._tables = tables
+        self._openness = openness
         self._board = new_board(tables, start)
         self._walk = new_walk(len(tables.opening), seed, stream)
         self._random = np.random.default_rng([seed, stream])
@@ -47,9 +49,11 @@ class Searcher:
 
     def _relink(self, start: Plan, guide: Plan) -> None:
         """Go half of the way from one plan to another, each time closing the site that is missed least."""
-        tables, board = self._tables, self._board
+        tables = self._tables
+        board = self._board
         set_plan(tables, board, start)
-        entering, leaving = self._random.permutation(np.setdiff1d(guide, start)), np.setdiff1d(start, guide)
+        entering = self._random.permutation(np.setdiff1d(guide, start))
+        leaving = np.setdiff1d(start, guide)
         for site in entering[: (len(entering) + 1) // 2]:
             open_site(tables, board, site)
             if len(leaving):
@@ -79,7 +83,9 @@ class Searcher:
             self._begin()
 
     def advance(self, allowance: Allowance, leader: Found) -> int:
-        tables, board, walk = self._tables, self._board, self._walk
+        tables = self._tables
+        board = self._board
+        walk = self._walk
         reprice(tables, board)
         made = work = 0
         while made < allowance.iterations and work < _SLICE_WORK:

@@ -35,11 +35,15 @@ def _rank_offers(costs: Floats, threads: int, watch: Watch) -> tuple[Any, Floats
     """Also returns each customer's dearest allowed trip, and whether any site is out of its reach."""
     sites, customers = costs.shape
     offers = np.empty((customers, sites + 1), _OFFER)
-    dearest, width = np.empty(customers), max(16, _BLOCK // sites)
+    dearest = np.empty(customers)
+    width = max(16, _BLOCK // sites)
 
     def rank(start: int) -> None:
-        block, columns = offers[start : start + width], np.ascontiguousarray(costs[:, start : start + width])
-        block["site"][:, :-1], block["cost"][:, :-1], block[:, -1] = np.arange(sites), columns.T, (sites, np.inf)
+        block = offers[start : start + width]
+        columns = np.ascontiguousarray(costs[:, start : start + width])
+        block["site"][:, :-1] = np.arange(sites)
+        block["cost"][:, :-1] = columns.T
+        block[:, -1] = (sites, np.inf)
         block.view("<i8").sort(axis=1)
         dearest[start : start + width] = np.where(np.isfinite(columns), columns, 0).max(axis=0)
 
@@ -52,7 +56,8 @@ def _power_above(value: float) -> float:
 
 
 def build_tables(problem: Problem, threads: int, watch: Watch) -> Tables:
-    costs, opening = rounded_down(problem.costs), np.array(problem.opening, np.float64)
+    costs = rounded_down(problem.costs)
+    opening = np.array(problem.opening, np.float64)
     offers, dearest, at_risk = _rank_offers(costs, threads, watch)
     most_open = problem.count or len(dearest)
     dearest_plan = dearest.sum() + np.sort(opening)[-most_open:].sum()

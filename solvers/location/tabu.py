@@ -15,21 +15,33 @@ BOUND_SHARE = 0.4  # of a time limit, at most
 _SERVING_SHARE = 0.7  # of the rest, while some demand is unserved
 _STALL_MOVES = 3000  # for each open site
 _STALL_WORK = 1_500_000_000  # table entries; it ends a stall sooner where moves are slow
+_SHORTEST_STALL = 100  # moves
+_STALL_GAIN = 1e-5  # a smaller share of the cost is no progress
+# A gap of over 1% leaves more to find, as under a tight limit on trips, so the search is given longer.
+_WIDE_GAP = 0.99
+_WIDE_GAP_PATIENCE = 3
 
 
 def greedy_core(problem: Problem, tables: Tables, settings: Settings, watch: Watch) -> Core:
-    board = new_board(tables, np.flatnonzero(tables.kept))
+    """All of the sites, with a plan that adds the most useful one at a time."""
+    board = new_board(tables, np.flatnonzero(tables.kept) if settings.start is None else settings.start)
     fill_greedily(tables, board)
     return Core(problem, tables, plan_of(board), settings, watch)
 
 
-def _stall(core: Core) -> Stall:
+def _move_work(core: Core, count: int) -> float:
+    """About how many table entries a move reads. With few sites open, each scan of a customer's offers is long."""
     sites, customers = core.tables.costs.shape
+    scanned_share = min(12 / count**2, 2)
+    return 4 * customers + 6 * sites + scanned_share * customers * sites
+
+
+def _stall(core: Core) -> Stall:
     count = max(1, len(core.best.solution))
-    move_work = 4 * customers + 6 * sites + min(12 / count**2, 2) * customers * sites
-    # A wide gap leaves more to find, as under a tight limit on trips.
-    work = _STALL_WORK * (3 if core.bound < 0.99 * sum(core.best.rank) else 1)
-    return Stall(max(100, int(min(_STALL_MOVES * (count + 5), work / move_work))), share=1e-5)
+    is_wide = core.bound < _WIDE_GAP * sum(core.best.rank)
+    work = _STALL_WORK * (_WIDE_GAP_PATIENCE if is_wide else 1)
+    moves = min(_STALL_MOVES * (count + 5), work / _move_work(core, count))
+    return Stall(max(_SHORTEST_STALL, int(moves)), _STALL_GAIN)
 
 
 def search_core(core: Core, settings: Settings, watch: Watch, clock: Clock, *, until_served: bool = False) -> int:
@@ -60,6 +72,7 @@ def _share_of(clock: Clock, share: float) -> Clock:
 
 
 def solve_tabu(problem: Problem, settings: Settings, watch: Watch) -> Outcome[Plan]:
+    """The best plan found, with the Lagrangian bound."""
     clock = Clock(settings.time_limit)
     tables = build_tables(problem, settings.threads, watch)
     core = greedy_core(problem, tables, settings, watch)

@@ -14,9 +14,9 @@ from .tables import Tables
 NOW, PATIENCE, FAILURES = range(3)  # counters: moves made, moves left to find a better plan, walks since home gained
 HOME, FOUND = range(2)  # the plans remembered: where walks start, and the best of this walk
 
-_PATIENCE = 6
-_TENURE = 8
-_LARGEST_KICK = 4
+_PATIENCE = 6  # moves without a gain that end a walk: many short walks beat a few long ones
+_TENURE = 8  # a closed site stays closed for up to so many further moves
+_LARGEST_KICK = 4  # random moves at the start of a walk
 _NOISE = 1e-11  # of a plan's cost
 
 
@@ -30,14 +30,17 @@ class Walk(NamedTuple):
 
 
 def new_walk(sites: int, seed: int, stream: int) -> Walk:
-    plans, tabu_until = np.zeros((2, sites), np.bool_), np.zeros(sites + 1, np.int64)
+    plans = np.zeros((2, sites), np.bool_)
+    tabu_until = np.zeros(sites + 1, np.int64)
     counters = np.zeros(16, np.int64)
     return Walk(plans, np.zeros((2, 2)), tabu_until, np.zeros(sites), counters, random_state(seed, stream))
 
 
 def start_from(tables: Tables, board: Board, walk: Walk) -> None:
     """Make the board's plan the home plan. The first walk sets out from it with no kick."""
-    walk.plans[:], walk.standings[:], walk.tabu_until[:] = board.is_open[:-1], standing(tables, board), 0
+    walk.plans[:] = board.is_open[:-1]
+    walk.standings[:] = standing(tables, board)
+    walk.tabu_until[:] = 0
     walk.counters[[PATIENCE, FAILURES]] = _PATIENCE, 0
 
 
@@ -72,7 +75,8 @@ def _kick(tables: Tables, board: Board, walk: Walk) -> None:
     """A few random moves in one neighbourhood. The first may bring its site from anywhere."""
     customer = below(walk.random, len(board.nearest))
     for number in range(1 + below(walk.random, _LARGEST_KICK)):
-        entering, leaving = _site_near(tables, board, walk, customer), board.nearest[customer]
+        entering = _site_near(tables, board, walk, customer)
+        leaving = board.nearest[customer]
         if board.tally[OPEN] and (leaving == NOWHERE or (number == 0 and uniform(walk.random) < 0.5)):
             leaving = board.open_sites[below(walk.random, board.tally[OPEN])]
         customer = board.first_customer[board.second[customer]]
@@ -89,11 +93,14 @@ def _kick(tables: Tables, board: Board, walk: Walk) -> None:
 @step
 def _go_home(tables: Tables, board: Board, walk: Walk) -> None:
     """End a walk: keep its best plan if that is no worse than home, and put the home plan on the board."""
-    penalties, cost = walk.standings[FOUND, 0], walk.standings[FOUND, 1]
-    saving, home = _saving(walk, HOME, penalties, cost), walk.plans[HOME]
+    penalties = walk.standings[FOUND, 0]
+    cost = walk.standings[FOUND, 1]
+    saving = _saving(walk, HOME, penalties, cost)
+    home = walk.plans[HOME]
     walk.counters[FAILURES] = 0 if saving > _NOISE * cost else walk.counters[FAILURES] + 1
     if saving >= 0:
-        walk.standings[HOME, 0], walk.standings[HOME, 1] = penalties, cost
+        walk.standings[HOME, 0] = penalties
+        walk.standings[HOME, 1] = cost
         for site in range(len(home)):
             home[site] = walk.plans[FOUND, site]
     for site in range(len(home)):
@@ -103,18 +110,23 @@ def _go_home(tables: Tables, board: Board, walk: Walk) -> None:
         if board.is_open[site] and not home[site]:
             close_site(tables, board, site)
     for site in range(len(home)):
-        board.status[site], walk.tabu_until[site] = UNTOUCHED, 0
+        board.status[site] = UNTOUCHED
+        walk.tabu_until[site] = 0
     walk.standings[FOUND, 0] = np.inf
 
 
 @kernel
 def run_walks(tables: Tables, board: Board, walk: Walk, moves: int, work: int, failures: int) -> int:
     """Go on until so many moves, so much work or so many failed walks in a row. Returns the number of moves."""
-    counters, made, board.tally[WORK] = walk.counters, 0, 0
+    counters = walk.counters
+    made = 0
+    board.tally[WORK] = 0
     while True:
         penalties, cost = standing(tables, board)
         if _saving(walk, FOUND, penalties, cost) > _NOISE * cost:
-            walk.standings[FOUND, 0], walk.standings[FOUND, 1], counters[PATIENCE] = penalties, cost, _PATIENCE
+            walk.standings[FOUND, 0] = penalties
+            walk.standings[FOUND, 1] = cost
+            counters[PATIENCE] = _PATIENCE
             for site in range(len(tables.opening)):
                 walk.plans[FOUND, site] = board.is_open[site]
         if made and (made >= moves or board.tally[WORK] >= work or counters[FAILURES] >= failures):

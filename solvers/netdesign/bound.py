@@ -1,20 +1,27 @@
-"""Lower bounds. Relaxing flow conservation leaves a knapsack on each arc; the volume algorithm tunes the prices."""
+"""Lower bounds: by full loads, and by Lagrangian relaxation of flow conservation."""
 
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Integers
-from ..compiling import kernel, step
-from ..paths import heap_pop, heap_push
+from ..arrays import Floats
 from ..search import Clock, Found, Watch
-from .choices import Choices, list_choices
-from .network import Arcs, least_totals
+from .ascent import Ascent
+from .choices import Choices, end_choices, list_choices
+from .network import HOLDING, least_totals
 from .problem import Plan, Problem, evaluate
+from .returns import Returns, balance
 
 _MOST_PAIRS = 16_000_000
 _EFFORT = 1_000_000_000  # pairs looked at, in all
 _MOST_STEPS = 2500
+_ENOUGH_STEPS = 1000  # for the prices of all rows to settle with no help
+_END_STEPS = 300
+_LONG_PAIRS = 8_000_000  # of a shipment and any arc
+_BOLD = 0.1  # the first step, as a share of the way to the plan's cost
+_CAUTIOUS = 0.01  # likewise, from prices that are already good
+_RETURN_ROUNDS = 12  # in each, the stations' prices move towards those that suit the relaxation's vehicles
 
 
 class Relaxed(NamedTuple):
@@ -24,7 +31,8 @@ class Relaxed(NamedTuple):
 
 def _full_load_costs(problem: Problem) -> Floats:
     """By destination and origin: the least cost of a unit if every vehicle ran full and nothing waited."""
-    arcs, terminal = problem.arcs, problem.guide.terminal
+    arcs = problem.arcs
+    terminal = problem.guide.terminal
     rates = arcs.unit + arcs.fixed / arcs.capacity
     return least_totals(problem.terminals, terminal[arcs.tail], terminal[arcs.head], rates)
 
@@ -40,96 +48,96 @@ def final_bound(problem: Problem, plan: Plan, of_all: float) -> float:
     return of_all if score.feasible else full_load_bound(problem, problem.shipments.volume - score.undelivered)
 
 
-class _Knapsack(NamedTuple):
-    keys: Floats
-    pairs: Integers
-    taken: Integers
-    amounts: Floats
+def _by_one_measure(problem: Problem) -> tuple[Problem, float]:
+    """A relaxation without weights, and a cost that it leaves out. It measures by weight where that is the tighter."""
+    plain = replace(problem, weights=None)
+    if problem.weights is None:
+        return plain, 0.0
+    shipments = problem.shipments
+    volume = shipments.volume
+    by_weight = problem.weights.shipment * (problem.services.capacity / problem.weights.capacity).min()
+    if by_weight.sum() <= volume.sum():
+        return plain, 0.0
+    size = 0.999 * by_weight + 0.001 * volume  # a mix is valid too, and no size is then zero
+    rate = (volume / size).min()
+    services = problem.services._replace(unit=rate * problem.services.unit)
+    left_out = (volume - rate * size) @ problem.guide.least_cost[shipments.destination, shipments.origin]
+    shipments = shipments._replace(volume=size)
+    return replace(plain, services=services, shipments=shipments, holding=rate * problem.holding), float(left_out)
 
 
-@step
-def _fill(
-    arcs: Arcs, arc: int, choices: Choices, volume: Floats, sack: _Knapsack, size: int
-) -> tuple[float, float, int]:
-    """Add vehicles, each filled with the most rewarding loads left, while they pay. Returns value, vehicles, loads."""
-    value, vehicles, taken, used = 0.0, 0.0, 0, 0.0
-    capacity, fixed = arcs.capacity[arc], arcs.fixed[arc]
-    while size and vehicles < arcs.limit[arc]:
-        # A load of many vehicles is dealt with in one step.
-        batch = np.floor((volume[choices.leaves[sack.pairs[0]]] - used) / capacity)
-        batch = max(1.0, min(batch, arcs.limit[arc] - vehicles))
-        room, reward, loads = batch * capacity, batch * fixed, taken
-        while size and room > 0:
-            left = volume[choices.leaves[sack.pairs[0]]] - used
-            amount = min(left, room)
-            sack.taken[loads], sack.amounts[loads] = sack.pairs[0], amount
-            loads, room, reward, used = loads + 1, room - amount, reward + amount * sack.keys[0], used + amount
-            if amount >= left * (1 - 1e-12):
-                size, used = heap_pop(sack.keys, sack.pairs, size), 0.0
-        if reward >= 0:
-            break
-        value, vehicles, taken = value + reward, vehicles + batch, loads
-    return value, vehicles, taken
+class _Climber:
+    """Climbs on one set of rows after another, and keeps the best bound."""
+
+    def __init__(self, problem: Problem, returns: Returns | None, target: float, watch: Watch, clock: Clock) -> None:
+        self._problem = problem
+        self._returns = returns
+        self._target = target
+        self._limits = watch, clock
+        self._station_price = np.zeros(0 if returns is None else len(returns.terminal))
+        self._rounds = 0
+        self.best = Relaxed(0.0)
+
+    def _price_stations(self, ascent: Ascent, returns: Returns) -> None:
+        """At any mix of the prices that suit some fleet, no empty run pays. So the bound stays valid."""
+        arcs = self._problem.arcs
+        price = self._station_price
+        self._rounds += 1
+        price += (balance(returns, arcs.service, ascent.usage).price - price) / (self._rounds + 1)
+        rise = (price[returns.start] - price[returns.end])[arcs.service]
+        ascent.set_fixed_costs(arcs.fixed + np.where(arcs.service == HOLDING, 0.0, rise))
+
+    def climb(self, choices: Choices, price: Floats, steps: int, boldness: float) -> Floats:
+        """Returns the rows' prices."""
+        ascent = Ascent(self._problem, choices, price, self._target, boldness)
+        rounds = 1 if self._returns is None else _RETURN_ROUNDS
+        for _ in range(rounds):
+            finished = ascent.climb(steps // rounds, *self._limits)
+            self.best = Relaxed(max(self.best.bound, float(ascent.value)), ascent.usage)
+            if self._returns is None or not finished:
+                break
+            self._price_stations(ascent, self._returns)
+        return ascent.price
 
 
-@kernel
-def _relax(
-    arcs: Arcs, choices: Choices, volume: Floats, price: Floats, sack: _Knapsack, excess: Floats, vehicles: Floats
-) -> float:
-    """The arcs' share of the bound at these prices. Takes their flows out of each row's `excess`."""
-    total = 0.0
-    for arc in range(len(arcs.tail)):
-        wanted, most, unit = np.uint64(0), 0.0, arcs.unit[arc]
-        for pair in range(np.uint64(choices.offsets[arc]), np.uint64(choices.offsets[arc + 1])):
-            reduced = unit + price[choices.enters[pair]] - price[choices.leaves[pair]]
-            sack.amounts[wanted], sack.taken[wanted] = reduced, pair  # kept only if it pays: cheaper than a branch
-            wanted += np.uint64(reduced < 0)
-            most -= min(reduced, 0.0) * volume[choices.leaves[pair]]
-        vehicles[arc] = 0.0
-        if most <= arcs.fixed[arc]:
-            continue
-        size: Any = np.int64(wanted)
-        for index in range(size):
-            heap_push(sack.keys, sack.pairs, index, sack.amounts[index], sack.taken[index])
-        value, vehicles[arc], taken = _fill(arcs, arc, choices, volume, sack, size)
-        total += value
-        for index in range(taken):
-            excess[choices.leaves[sack.taken[index]]] -= sack.amounts[index]
-            excess[choices.enters[sack.taken[index]]] += sack.amounts[index]
-    return total
+def _steps(choices: Choices, effort: int) -> int:
+    return min(_MOST_STEPS, effort // (len(choices.leaves) + 10 * len(choices.node)))
+
+
+def _first_prices(problem: Problem, choices: Choices) -> Floats:
+    destination = problem.shipments.destination[choices.shipment]
+    return _full_load_costs(problem)[destination, problem.guide.terminal[choices.node]]
+
+
+def _spread_prices(problem: Problem, choices: Choices, at_ends: Floats) -> Floats:
+    """The prices of `end_choices`, for all rows."""
+    terminal = problem.guide.terminal[choices.node]
+    ends = [terminal == end[choices.shipment] for end in (problem.shipments.destination, problem.shipments.origin)]
+    return at_ends.reshape(3, -1)[np.select(ends, [0, 1], 2), choices.shipment]
+
+
+def _climb_in_stages(climber: _Climber, problem: Problem, effort: int) -> None:
+    """Where there are too many rows to settle from afar, the shipments' ends are priced first."""
+    choices = list_choices(problem, _MOST_PAIRS)
+    if choices is not None and (problem.periods == 1 or _steps(choices, _EFFORT) >= _ENOUGH_STEPS):
+        climber.climb(choices, _first_prices(problem, choices), _steps(choices, effort), _BOLD)
+    elif (ends := end_choices(problem, _MOST_PAIRS)) is not None:
+        price = _first_prices(problem, ends) * np.repeat([1.0, 1.0, 0.5], len(problem.sources))
+        price = climber.climb(ends, price, min(_END_STEPS, _steps(ends, effort)), _BOLD)
+        if choices is not None:
+            climber.climb(choices, _spread_prices(problem, choices, price), _steps(choices, effort), _CAUTIOUS)
+
+
+def takes_long(problem: Problem) -> bool:
+    """Whether the bound can use a core for as long as a search does."""
+    return problem.periods > 1 and len(problem.sources) * len(problem.arcs.tail) > _LONG_PAIRS
 
 
 def lagrangian_bound(problem: Problem, known: Found, watch: Watch, clock: Clock) -> Relaxed:
     """A bound on delivering everything, where the `known` plan does. It may be cut short at any step."""
-    best = full_load_bound(problem, problem.shipments.volume)
-    wanted = clock.left > 0 and not watch.stop.is_set() and not known.rank[0]
-    choices = list_choices(problem, _MOST_PAIRS) if wanted else None
-    if choices is None or not len(choices.leaves):
-        return Relaxed(best)
-    arcs, volume = problem.arcs, problem.shipments.volume[choices.shipment]
-    ends = problem.shipments.destination[choices.shipment], problem.guide.terminal[choices.node]
-    price, supply = _full_load_costs(problem)[ends], choices.supply * volume
-    room = 4 * len(problem.sources) + 8
-    sack = _Knapsack(np.empty(room), np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room))
-    direction, usage, vehicles = supply.copy(), np.zeros(len(arcs.tail)), np.zeros(len(arcs.tail))
-    effort = _EFFORT * (1 if clock.limit is None else 3)
-    steps = min(_MOST_STEPS, effort // (len(choices.leaves) + 10 * len(price)))
-    boldness, failures = 0.1, 0
-    for count in range(steps):
-        scaled = direction / volume
-        norm = scaled @ direction
-        if clock.left <= 0 or watch.stop.is_set() or best >= known.objective * (1 - 1e-9) or norm < 1e-18:
-            break
-        trial = price + boldness * (known.objective - best) / norm * scaled
-        excess = supply.copy()
-        value = trial @ supply + _relax(arcs, choices, volume, trial, sack, excess, vehicles)
-        weight = max(0.01, 0.1 * (1 - count / 600))
-        promising = excess @ scaled >= 0
-        direction += weight * (excess - direction)
-        usage += weight * (vehicles - usage)
-        if value > best:
-            best, price, failures = value, trial, 0
-            boldness = min(2.0, boldness * (1.1 if promising else 1.0))
-        elif (failures := failures + 1) >= 10:
-            boldness, failures = max(1e-5, boldness * 0.67), 0
-    return Relaxed(float(best), usage)
+    plain, left_out = _by_one_measure(problem)
+    climber = _Climber(plain, problem.returns, known.objective - left_out, watch, clock)
+    if clock.left > 0 and not watch.stop.is_set() and not known.rank[0] and len(problem.sources):
+        _climb_in_stages(climber, plain, int(_EFFORT * (2 if clock.limit is None else max(3.0, clock.limit / 5))))
+    bound = max(climber.best.bound, full_load_bound(plain, plain.shipments.volume))
+    return Relaxed(left_out + bound, climber.best.usage)

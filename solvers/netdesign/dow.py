@@ -54,7 +54,8 @@ def _numbers(file: str, lines: list[tuple[int, list[str]]], widths: range, whole
 
 
 def read_dow(path: Path) -> Instance:
-    lines, file = _read_lines(path), path.name
+    lines = _read_lines(path)
+    file = path.name
     if not lines:
         raise InputError("{file} holds no network. Name a .dow file.", file=file)
     nodes, arcs, commodities = map(int, _numbers(file, lines[:1], range(3, 4), 3, LARGEST_NUMBER)[0])

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats
-from ..highs import Model, load_model
+from ..highs import Model, load_model, run_highs
 from ..search import Clock, Watch
 from .network import HOLDING
 from .problem import Part, Plan, Problem, better, plan_from_parts, ranked
@@ -34,22 +34,27 @@ class FlowModel:
     """A variable is the share of a shipment on a path, or the share left behind at a high price."""
 
     def __init__(self, problem: Problem, vehicles: Floats, watch: Watch) -> None:
-        self._problem, self._watch = problem, watch
-        arcs, volume = problem.arcs, problem.shipments.volume
+        self._problem = problem
+        self._watch = watch
+        arcs = problem.arcs
+        volume = problem.shipments.volume
         self._closed = np.where((vehicles > 0) | (arcs.service == HOLDING), 0.0, np.inf)
-        self._tight = np.flatnonzero((vehicles > 0) & (vehicles * arcs.capacity < volume.sum()))
-        self._row = np.full(len(vehicles), -1)
-        self._row[self._tight] = len(volume) + np.arange(len(self._tight))
+        self._loads, self._capacity = map(np.array, zip(*problem.measures))  # by measure, and then shipment or arc
+        self._tight = np.nonzero((vehicles > 0) & (vehicles * self._capacity < self._loads.sum(axis=1)[:, None]))
+        limits = vehicles[self._tight[1]]
+        self._row = np.full(self._capacity.shape, -1)
+        self._row[self._tight] = len(volume) + np.arange(len(limits))
         self._rate = typical_rate(problem)
         self._weight = volume / volume.mean() / self._rate
         self._paths: list[Part] = []
         self._known: set[Part] = set()
-        ones, rows = np.ones(len(volume)), len(volume) + len(self._tight)
+        ones = np.ones(len(volume))
+        rows = len(volume) + len(limits)
         model = Model(
             1e4 * self._rate * self._weight,
             sparse.eye_array(rows, len(volume)),
-            np.concatenate([ones, np.full(len(self._tight), -np.inf)]),
-            np.concatenate([ones, vehicles[self._tight]]),
+            np.concatenate([ones, np.full(len(limits), -np.inf)]),
+            np.concatenate([ones, limits]),
             0 * ones,
             np.inf * ones,
             ones < 0,
@@ -67,36 +72,42 @@ class FlowModel:
         fresh = [path for path in dict.fromkeys(part._replace(amount=1.0) for part in parts) if path not in self._known]
         self._known.update(fresh)
         self._paths += fresh
-        plan, count = plan_from_parts(fresh), len(fresh)
-        tight = self._row[plan.arcs] >= 0
-        column, arc = plan.part_of_step[tight], plan.arcs[tight]
-        filling = self._problem.shipments.volume[plan.shipment[column]] / self._problem.arcs.capacity[arc]
-        places = np.concatenate([plan.shipment, self._row[arc]]), np.concatenate([np.arange(count), column])
-        shape = len(self._weight) + len(self._tight), count
+        plan = plan_from_parts(fresh)
+        count = len(fresh)
+        measure, tight = np.nonzero(self._row[:, plan.arcs] >= 0)
+        column = plan.part_of_step[tight]
+        arc = plan.arcs[tight]
+        filling = self._loads[measure, plan.shipment[column]] / self._capacity[measure, arc]
+        places = np.concatenate([plan.shipment, self._row[measure, arc]]), np.concatenate([np.arange(count), column])
+        shape = len(self._weight) + len(self._tight[0]), count
         matrix = sparse.csc_array((np.concatenate([np.ones(count), filling]), places), shape)
         bounds = np.zeros(count), np.full(count, np.inf)
-        starts, rows = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
+        starts = matrix.indptr[:-1].astype(np.int32)
+        rows = matrix.indices.astype(np.int32)
         self._highs.addCols(count, self._costs(plan, surcharge), *bounds, matrix.nnz, starts, rows, matrix.data)
         return count
 
     def solve(self, start: Plan, surcharge: Floats, clock: Clock) -> Plan:
         """The cheapest flows when a unit also pays each arc's surcharge. Gives back `start` if time is up."""
-        problem, highs, shipments = self._problem, self._highs, len(self._weight)
+        problem = self._problem
+        highs = self._highs
+        shipments = len(self._weight)
         columns = np.arange(len(self._paths), dtype=np.int32) + shipments
         highs.changeColsCost(len(columns), columns, self._costs(plan_from_parts(self._paths), surcharge))
         self._add(start.parts(), surcharge)
         solution = None
         for _ in range(_MOST_ROUNDS):
             highs.setOptionValue("time_limit", highs.getRunTime() + clock.left)
-            highs.run()
+            run_highs(highs)
             self._watch.check()
             if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
                 break
             solution = highs.getSolution()
-            duals, tolls = np.array(solution.row_dual), self._closed + surcharge
-            scale = self._rate * problem.shipments.volume.mean() / problem.arcs.capacity[self._tight]
-            tolls[self._tight] += np.maximum(0.0, -duals[shipments:]) * scale
-            rates, cheapest = cheapest_paths(problem, tolls, self._watch)
+            duals = np.array(solution.row_dual)
+            tolls = np.zeros((2, len(surcharge)))  # for a unit of volume, and of weight
+            scale = self._rate * problem.shipments.volume.mean() / self._capacity[self._tight]
+            tolls[self._tight] = np.maximum(0.0, -duals[shipments:]) * scale
+            rates, cheapest = cheapest_paths(problem, self._closed + surcharge + tolls[0], self._watch, tolls[1])
             gains = rates * self._weight < duals[:shipments] - 1e-7
             if clock.left <= 0 or not self._add((part for part in cheapest.parts() if gains[part.shipment]), surcharge):
                 break

@@ -9,7 +9,8 @@ from ..compiling import inlined, kernel, step
 from .network import Arcs
 from .problem import TOLERANCE, Plan, Problem
 
-COST, SHORT = 0, 1  # places in `totals`
+COST = 0
+SHORT = 1  # places in `totals`
 # Typed, since numba would compile a step again for each plain number that it is called with.
 ON: Any = np.int64(1)
 OFF: Any = np.int64(-1)
@@ -25,6 +26,8 @@ class Fleet(NamedTuple):
     fewest: Floats  # a move sets these two to force a vehicle in or out
     most: Floats
     totals: Floats
+    weight: Floats = np.zeros(0)  # these two are empty where loads have no weight
+    weight_capacity: Floats = np.zeros(0)
 
 
 class Parts(NamedTuple):
@@ -36,6 +39,7 @@ class Parts(NamedTuple):
     unit: Floats  # the cost of a unit along its arcs
     size: Integers
     arcs: Integers
+    density: Floats = np.zeros(0)  # by shipment: the weight of a unit
 
 
 @inlined
@@ -44,8 +48,12 @@ def refit(arcs: Arcs, fleet: Fleet, arc: int) -> None:
     needed = 0.0
     if fleet.riders[arc]:
         needed = max(1.0, np.ceil(fleet.load[arc] / arcs.capacity[arc] - TOLERANCE / 2))
+        if len(fleet.weight):
+            needed = max(needed, np.ceil(fleet.weight[arc] / fleet.weight_capacity[arc] - TOLERANCE / 2))
     else:
         fleet.load[arc] = 0.0  # drops the rounding of many sums
+        if len(fleet.weight):
+            fleet.weight[arc] = 0.0
     needed = max(needed, fleet.fewest[arc])
     fleet.totals[COST] += (needed - fleet.vehicles[arc]) * arcs.fixed[arc]
     fleet.vehicles[arc] = needed
@@ -63,6 +71,8 @@ def carry(arcs: Arcs, fleet: Fleet, parts: Parts, part: int, sign: int) -> None:
         arc = parts.arcs[part, position]
         fleet.load[arc] += amount
         fleet.riders[arc] += sign
+        if len(fleet.weight):
+            fleet.weight[arc] += amount * parts.density[parts.shipment[part]]
         refit(arcs, fleet, arc)
 
 
@@ -71,8 +81,10 @@ def delete_part(parts: Parts, part: int) -> None:
     """The last part takes its row."""
     last = parts.rows[0] - 1
     parts.rows[0] = last
-    parts.shipment[part], parts.amount[part] = parts.shipment[last], parts.amount[last]
-    parts.unit[part], parts.size[part] = parts.unit[last], parts.size[last]
+    parts.shipment[part] = parts.shipment[last]
+    parts.amount[part] = parts.amount[last]
+    parts.unit[part] = parts.unit[last]
+    parts.size[part] = parts.size[last]
     for position in range(parts.size[last]):
         parts.arcs[part, position] = parts.arcs[last, position]
 
@@ -96,7 +108,8 @@ def empty_parts(rows: int, longest: int) -> Parts:
 
 def load_plan(problem: Problem, arcs: Arcs, plan: Plan, undelivered: Floats) -> tuple[Fleet, Parts]:
     """`plan` is numbered by `arcs`, which may be fewer than the problem's."""
-    short, given = np.flatnonzero(undelivered), len(plan.amount)
+    short = np.flatnonzero(undelivered)
+    given = len(plan.amount)
     count = given + len(short)
     parts = empty_parts(2 * count + len(undelivered) + min(len(arcs.tail), 4000) + 64, problem.longest_path)
     parts.rows[0] = count
@@ -107,6 +120,9 @@ def load_plan(problem: Problem, arcs: Arcs, plan: Plan, undelivered: Floats) -> 
     parts.unit[:given] = np.bincount(part, arcs.unit[plan.arcs], given)
     parts.arcs[part, np.arange(len(part)) - plan.offsets[part]] = plan.arcs
     fleet = empty_fleet(arcs)
+    if problem.weights is not None:
+        fleet = fleet._replace(weight=np.zeros(len(arcs.tail)), weight_capacity=problem.weight_capacity(arcs))
+        parts = parts._replace(density=problem.weights.shipment / problem.shipments.volume)
     _carry_all(arcs, fleet, parts)
     return fleet, parts
 

@@ -30,6 +30,13 @@ class Shipments(NamedTuple):
     due: Integers  # the last period in which it may arrive
 
 
+class Weights(NamedTuple):
+    """A second measure of the loads. A departure needs enough vehicles for both."""
+
+    shipment: Floats
+    capacity: Floats  # by service, of one vehicle; positive, and may be infinite
+
+
 class Arcs(NamedTuple):
     """Sorted by tail: node v owns `offsets[v]` to `offsets[v + 1]`. Node v is `period * terminals + terminal`."""
 
@@ -50,13 +57,17 @@ class Guide(NamedTuple):
     period: Integers  # by node
     least_time: Floats  # by destination and terminal; infinite where there is no way
     least_cost: Floats  # likewise, of a unit, leaving out fixed costs
+    least_rides: Floats = np.zeros((0, 0))  # likewise
+    most_rides: int = 0  # of one path; 0 for any number
+    whole: bool = False  # whether a shipment keeps to one path
 
 
 def _sorted_arcs(nodes: int, tail: Integers, head: Integers, *columns: Floats) -> Arcs:
     order = np.argsort(tail, kind="stable")
     offsets = np.searchsorted(tail[order], np.arange(nodes + 1))
     unit, capacity, fixed, limit, service = (column[order].astype(np.float64) for column in columns)
-    tail, head = tail[order].astype(np.int32), head[order].astype(np.int32)
+    tail = tail[order].astype(np.int32)
+    head = head[order].astype(np.int32)
     return Arcs(offsets.astype(np.int32), tail, head, unit, capacity, fixed, limit, service.astype(np.int32))
 
 
@@ -94,8 +105,21 @@ def least_totals(terminals: int, tail: Integers, head: Integers, lengths: Floats
     return np.ascontiguousarray(csgraph.shortest_path(csgraph.csgraph_from_dense(direct, null_value=np.inf)))
 
 
-def guide_for(terminals: int, arcs: Arcs) -> Guide:
+def _least_within(rides: int, terminals: int, tail: Integers, head: Integers, lengths: Floats) -> Floats:
+    """As `least_totals`, over paths of at most so many rides."""
+    direct = np.full((terminals, terminals), np.inf)
+    np.minimum.at(direct, (head, tail), lengths)
+    np.fill_diagonal(direct, 0.0)
+    least = direct
+    for _ in range(rides - 1):
+        least = np.array([(row[:, None] + direct).min(axis=0) for row in least])
+    return least
+
+
+def guide_for(terminals: int, arcs: Arcs, most_rides: int = 0, *, whole: bool = False) -> Guide:
     period, terminal = np.divmod(np.arange(len(arcs.offsets) - 1, dtype=np.int32), np.int32(terminals))
     ends = terminals, terminal[arcs.tail], terminal[arcs.head]
     times = (period[arcs.head] - period[arcs.tail]).astype(np.float64)
-    return Guide(terminal, period, least_totals(*ends, times), least_totals(*ends, arcs.unit))
+    least_time = _least_within(most_rides, *ends, times) if most_rides else least_totals(*ends, times)
+    least_rides = least_totals(*ends, np.ones(len(times)))
+    return Guide(terminal, period, least_time, least_totals(*ends, arcs.unit), least_rides, most_rides, whole)

@@ -26,7 +26,9 @@ class Horizon(NamedTuple):
 
 
 def horizon_for(problem: Problem, periods: int) -> Horizon:
-    arcs, guide, static = problem.arcs, problem.guide, problem.periods == 1
+    arcs = problem.arcs
+    guide = problem.guide
+    static = problem.periods == 1
     moving = np.flatnonzero(arcs.service >= 0)
     services = arcs.service[moving[guide.period[arcs.tail[moving]] == 0]]
     position = np.zeros(len(problem.services.tail), np.int64)
@@ -48,16 +50,15 @@ def horizon_for(problem: Problem, periods: int) -> Horizon:
 @kernel
 def update_period(horizon: Horizon, period: int, rates: Floats, holding: float, potential: Floats) -> None:
     """Set `potential[period]`, by terminal and goal, from later periods and each departure's cost a unit."""
-    goals, now = len(horizon.due), potential[period]
+    goals = len(horizon.due)
+    now = potential[period]
     for terminal in range(len(now)):
         for goal in range(goals):
             now[terminal, goal] = potential[period + 1, terminal, goal] + holding
     for service in range(len(horizon.tail)):
         if horizon.arc[period, service] >= 0:
-            here, there = (
-                now[horizon.tail[service]],
-                potential[period + horizon.duration[service], horizon.head[service]],
-            )
+            here = now[horizon.tail[service]]
+            there = potential[period + horizon.duration[service], horizon.head[service]]
             for goal in range(goals):
                 here[goal] = min(here[goal], rates[service] + there[goal])
     for goal in range(goals):

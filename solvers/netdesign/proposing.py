@@ -8,11 +8,33 @@ from ..arrays import Flags, Floats, Integers
 from ..chance import RandomState, below, uniform
 from ..compiling import inlined, step
 from ..paths import Graph, Workspace, explore, forget, new_workspace
+from .circulating import Circulation, new_circulation
 from .loading import Fleet, Parts
-from .network import HOLDING, Arcs, Guide, Shipments
+from .network import HOLDING, Arcs, Shipments
+from .returns import Returns
+from .routing import Draft
 
 NONE = -1
-_MOST_ATTRACTED = 12
+
+# One draw between 0 and 1 decides the kind of move, so that most moves both open a vehicle and close one.
+_OPENS_BELOW = 0.7
+_TOUCHES_RIDE_ABOVE = 0.15
+_CLOSES_BELOW = 0.9  # above it some riders are only re-routed, which repacks vehicles that all stay
+
+# Re-routing costs time for each shipment, and a move that lifts many is seldom accepted. So each group is a sample.
+_MOST_ATTRACTED = 12  # of the parts that would gain from the new vehicle
+_DISPLACED_RIDERS = 6  # of a departure that already runs, to make room on it
+_REPACKED_RIDERS = 5  # of a departure that keeps its vehicles
+_LIFTED_VEHICLES = 1.5  # the loads lifted when one vehicle closes: more than its own, so that the rest can be repacked
+_CONNECTIONS = 2  # departures that connect with the chosen ones
+
+_FEW_RIDERS = 2  # a departure with no more is always worth a move; with more it is harder to empty
+_MANY_RIDERS = 30  # beyond this a departure is not picked any more seldom, or a draw could take long
+_ALTERNATIVE_DRAWS = 8  # most arcs near a path are too early or too late for it
+_LEAVING_CHANCE = 0.5  # that the alternative leaves the path, rather than joins it
+_EXTRA_VEHICLE_CHANCE = 0.2  # a departure that runs mostly has room to spare without one
+_RIVAL_CHANCE = 0.5  # that the vehicle to close is one that the new vehicle takes riders from
+_CONNECTING_CHANCE = 0.3  # such moves are large and slow, but shift a whole chain of departures in time
 
 
 class Surroundings(NamedTuple):
@@ -33,6 +55,7 @@ class Memory(NamedTuple):
     tabu_until: Integers  # by arc
     iteration: Integers
     record: Floats  # the least cost seen, which overrides a tabu
+    circulation: Circulation
 
 
 def new_surroundings(arcs: Arcs) -> Surroundings:
@@ -43,10 +66,13 @@ def new_surroundings(arcs: Arcs) -> Surroundings:
     return Surroundings(onward, back, new_workspace(onward), new_workspace(back), np.zeros(2, np.int32))
 
 
-def new_memory(arcs: Arcs, parts: Parts, shipments: int, cost: float) -> Memory:
+def new_memory(arcs: Arcs, parts: Parts, shipments: int, cost: float, returns: Returns | None = None) -> Memory:
     by_shipment = np.zeros(shipments, np.bool_), np.zeros(shipments, np.int64), np.zeros(shipments)
-    lifted, tabu_until = np.zeros(len(parts.amount), np.int64), np.zeros(len(arcs.tail), np.int64)
-    return Memory(*by_shipment, lifted, tabu_until, np.zeros(1, np.int64), np.array([cost]))
+    lifted = np.zeros(len(parts.amount), np.int64)
+    tabu_until = np.zeros(len(arcs.tail), np.int64)
+    return Memory(
+        *by_shipment, lifted, tabu_until, np.zeros(1, np.int64), np.array([cost]), new_circulation(returns, arcs)
+    )
 
 
 @step
@@ -61,7 +87,8 @@ def survey(arcs: Arcs, fleet: Fleet, around: Surroundings) -> None:
 @inlined
 def _random_ride(arcs: Arcs, parts: Parts, part: int, chance: RandomState) -> int:
     """One of the services that a part takes."""
-    ride, seen = NONE, 0
+    ride = NONE
+    seen = 0
     for position in range(parts.size[part]):
         if arcs.service[parts.arcs[part, position]] != HOLDING:
             seen += 1
@@ -76,25 +103,26 @@ def _pick_part(arcs: Arcs, fleet: Fleet, parts: Parts, chance: RandomState) -> t
     while True:
         part = below(chance, parts.rows[0])
         ride = _random_ride(arcs, parts, part, chance)
-        if ride == NONE or uniform(chance) * min(fleet.riders[ride], 30) < 2:
+        if ride == NONE or uniform(chance) * min(fleet.riders[ride], _MANY_RIDERS) < _FEW_RIDERS:
             return part, ride
 
 
 @step
-def _pick_alternative(
-    arcs: Arcs, guide: Guide, shipments: Shipments, parts: Parts, back: Graph, part: int, chance: RandomState
-) -> int:
+def _pick_alternative(draft: Draft, back: Graph, part: int) -> int:
     """A service that leaves or joins a part's path, and that it could take in time."""
+    arcs, guide, shipments, _, parts, router = draft
+    chance = router.chance
     shipment = parts.shipment[part]
-    for _ in range(8 if parts.size[part] else 0):
+    for _ in range(_ALTERNATIVE_DRAWS if parts.size[part] else 0):
         along = parts.arcs[part, below(chance, parts.size[part])]
-        if uniform(chance) < 0.5:
+        if uniform(chance) < _LEAVING_CHANCE:
             node = arcs.tail[along]
             arc = arcs.offsets[node] + below(chance, arcs.offsets[node + 1] - arcs.offsets[node])
         else:
             node = arcs.head[along]
             arc = back.edges[back.offsets[node] + below(chance, back.offsets[node + 1] - back.offsets[node])]
-        tail, head = arcs.tail[arc], arcs.head[arc]
+        tail = arcs.tail[arc]
+        head = arcs.head[arc]
         earliest = shipments.ready[shipment] + guide.least_time[guide.terminal[tail], shipments.origin[shipment]]
         arrival = guide.period[head] + guide.least_time[shipments.destination[shipment], guide.terminal[head]]
         in_time = earliest <= guide.period[tail] and arrival <= shipments.due[shipment]
@@ -107,7 +135,8 @@ def _pick_alternative(
 def _choose(memory: Memory, count: int, shipment: int) -> int:
     if memory.chosen[shipment]:
         return count
-    memory.chosen[shipment], memory.queue[count] = True, shipment
+    memory.chosen[shipment] = True
+    memory.queue[count] = shipment
     return count + 1
 
 
@@ -123,7 +152,7 @@ def _choose_riders(parts: Parts, memory: Memory, count: int, arc: int, share: fl
 @step
 def _choose_connections(arcs: Arcs, fleet: Fleet, parts: Parts, memory: Memory, count: int, chance: RandomState) -> int:
     """Over time, a departure can seldom change alone: add the riders of about two that connect with it."""
-    share = 2 / count
+    share = _CONNECTIONS / count
     for part in range(parts.rows[0]):
         if memory.chosen[parts.shipment[part]] and uniform(chance) < share:
             ride = _random_ride(arcs, parts, part, chance)
@@ -134,11 +163,12 @@ def _choose_connections(arcs: Arcs, fleet: Fleet, parts: Parts, memory: Memory, 
 
 
 @step
-def _find_attracted(
-    arcs: Arcs, shipments: Shipments, parts: Parts, around: Surroundings, terminals: int, arc: int, found: Integers
-) -> int:
+def _find_attracted(draft: Draft, around: Surroundings, arc: int, found: Integers) -> int:
     """The parts that would travel for less through `arc`, if there were room."""
-    around.ends[0], around.ends[1] = arcs.tail[arc], arcs.head[arc]
+    arcs, guide, shipments, _, parts, _ = draft
+    terminals = len(guide.least_time)
+    around.ends[0] = arcs.tail[arc]
+    around.ends[1] = arcs.head[arc]
     before = explore(around.back, around.ends[:1], np.inf, around.before)
     after = explore(around.onward, around.ends[1:], np.inf, around.after)
     count = 0
@@ -161,12 +191,15 @@ def _sort_queue(shipments: Shipments, memory: Memory, count: int, chance: Random
     """Larger shipments tend to go first."""
     disorder = uniform(chance)
     for end in range(count):
-        shipment, hole = memory.queue[end], end
+        shipment = memory.queue[end]
+        hole = end
         key = shipments.volume[shipment] * (1 - disorder * uniform(chance))
         while hole and memory.order[hole - 1] < key:
-            memory.queue[hole], memory.order[hole] = memory.queue[hole - 1], memory.order[hole - 1]
+            memory.queue[hole] = memory.queue[hole - 1]
+            memory.order[hole] = memory.order[hole - 1]
             hole -= 1
-        memory.queue[hole], memory.order[hole] = shipment, key
+        memory.queue[hole] = shipment
+        memory.order[hole] = key
 
 
 class Move(NamedTuple):
@@ -176,37 +209,44 @@ class Move(NamedTuple):
 
 
 @step
-def propose(
-    arcs: Arcs,
-    guide: Guide,
-    shipments: Shipments,
-    fleet: Fleet,
-    parts: Parts,
-    around: Surroundings,
-    memory: Memory,
-    chance: RandomState,
-) -> Move:
+def _choose_for_alternative(draft: Draft, memory: Memory, count: int, other: int, attracted: int) -> int:
+    """Add some of the parts in `memory.lifted` that `other` attracts, and some of its own riders."""
+    _, _, _, fleet, parts, router = draft
+    for index in range(attracted):
+        if uniform(router.chance) * attracted < _MOST_ATTRACTED:
+            count = _choose(memory, count, parts.shipment[memory.lifted[index]])
+    if fleet.riders[other]:
+        count = _choose_riders(parts, memory, count, other, _DISPLACED_RIDERS / fleet.riders[other], router.chance)
+    return count
+
+
+@step
+def propose(draft: Draft, around: Surroundings, memory: Memory) -> Move:
+    """Draw a move, and queue its shipments in the memory."""
+    arcs, guide, shipments, fleet, parts, router = draft
+    chance = router.chance
     part, ride = _pick_part(arcs, fleet, parts, chance)
     count = _choose(memory, 0, parts.shipment[part])
-    kind, opened, closed = uniform(chance), NONE, NONE
-    other = _pick_alternative(arcs, guide, shipments, parts, around.back, part, chance) if kind < 0.7 else NONE
+    kind = uniform(chance)
+    opened = closed = NONE
+    other = _pick_alternative(draft, around.back, part) if kind < _OPENS_BELOW else NONE
     if other != NONE:
-        attracted = _find_attracted(arcs, shipments, parts, around, len(guide.least_time), other, memory.lifted)
-        for index in range(attracted):
-            if uniform(chance) * attracted < _MOST_ATTRACTED:
-                count = _choose(memory, count, parts.shipment[memory.lifted[index]])
-        if fleet.riders[other]:
-            count = _choose_riders(parts, memory, count, other, 6 / fleet.riders[other], chance)
-        if fleet.vehicles[other] < arcs.limit[other] and (fleet.riders[other] == 0 or uniform(chance) < 0.2):
+        attracted = _find_attracted(draft, around, other, memory.lifted)
+        count = _choose_for_alternative(draft, memory, count, other, attracted)
+        has_place = fleet.vehicles[other] < arcs.limit[other]
+        if has_place and (fleet.riders[other] == 0 or uniform(chance) < _EXTRA_VEHICLE_CHANCE):
             opened = other
-        if attracted and uniform(chance) < 0.5:
+        if attracted and uniform(chance) < _RIVAL_CHANCE:
             ride = _random_ride(arcs, parts, memory.lifted[below(chance, attracted)], chance)
-    if ride != NONE and ride != other and kind > 0.15:
-        if kind < 0.9:
+    if ride != NONE and ride != other and kind > _TOUCHES_RIDE_ABOVE:
+        if kind < _CLOSES_BELOW:
             closed = ride
-        share = 1.5 / fleet.vehicles[ride] if kind < 0.9 else 5 / fleet.riders[ride]
+            share = _LIFTED_VEHICLES / fleet.vehicles[ride]
+        else:
+            share = _REPACKED_RIDERS / fleet.riders[ride]
         count = _choose_riders(parts, memory, count, ride, share, chance)
-    if len(guide.period) > len(guide.least_time) and uniform(chance) < 0.3:
+    over_time = len(guide.period) > len(guide.least_time)
+    if over_time and uniform(chance) < _CONNECTING_CHANCE:
         count = _choose_connections(arcs, fleet, parts, memory, count, chance)
     _sort_queue(shipments, memory, count, chance)
     return Move(opened, closed, count)

@@ -60,7 +60,8 @@ def weight_scale(problem: Problem) -> float:
 def new_board(problem: Problem, seed: int, stream: int) -> Board:
     """A board with every unit lifted, on which each required segment has the least penalty."""
     coverage = problem.coverage
-    segments, elements = coverage.segments, 2 * coverage.segments
+    segments = coverage.segments
+    elements = 2 * coverage.segments
     worth = np.zeros((elements, 3), np.int64)
     worth[:segments, 0] = np.ceil(problem.weights * weight_scale(problem))
     worth[:segments, 1] = np.ceil(worth[:segments, 0] * problem.backup)
@@ -133,7 +134,8 @@ def _recount(board: Board, start: int, stop: int, sign: int) -> None:
 @step
 def move(board: Board, unit: int, candidate: int) -> None:
     """Send a unit to a candidate, or lift it with -1. Gains catch up only when they are next asked for."""
-    old, changes = board.plan[unit], board.changes
+    old = board.plan[unit]
+    changes = board.changes
     for change in range(differences(board.covers, old, candidate, changes)):
         _recount(board, changes[change, 0], changes[change, 1], changes[change, 2])
     _occupy(board, old, -1)
@@ -145,9 +147,11 @@ def move(board: Board, unit: int, candidate: int) -> None:
 
 @inlined
 def _gain_of_swap(board: Board, old: int, new: int) -> int:
-    gain, changes = 0, board.changes
+    gain = 0
+    changes = board.changes
     for change in range(differences(board.halves, old, new, changes)):
-        leaving, earned = changes[change, 2] < 0, 0
+        leaving = changes[change, 2] < 0
+        earned = 0
         for element in range(np.uint32(changes[change, 0]), np.uint32(changes[change, 1])):
             earned += board.worth[element, np.uint32(min(board.reached_by[element] - leaving, 2))]
         gain += changes[change, 2] * earned
@@ -185,7 +189,8 @@ def best_post(board: Board, unit: int) -> tuple[int, int]:
 def keep_if_best(board: Board) -> None:
     tally = board.tally
     if (tally[UNREACHED], -tally[SCORE]) < (tally[BEST_UNREACHED], -tally[BEST_SCORE]):
-        tally[BEST_UNREACHED], tally[BEST_SCORE] = tally[UNREACHED], tally[SCORE]
+        tally[BEST_UNREACHED] = tally[UNREACHED]
+        tally[BEST_SCORE] = tally[SCORE]
         for unit in range(len(board.plan)):
             board.best_plan[unit] = board.plan[unit]
 
@@ -194,7 +199,8 @@ def keep_if_best(board: Board) -> None:
 def set_units(board: Board, units: Integers, candidates: Integers) -> None:
     """Move units in turn: to a candidate, off the board (-1), or to their best free post (-2)."""
     for index in range(len(units)):
-        unit, candidate = units[index], candidates[index]
+        unit = units[index]
+        candidate = candidates[index]
         move(board, unit, max(candidate, LIFTED))
         if candidate == BEST_POST:
             move(board, unit, best_post(board, unit)[0])
@@ -209,5 +215,6 @@ def set_worth(board: Board, elements: slice, place: int, worth: Integers) -> Non
     board.worth[elements, place] = worth
     outer = slice(board.rules.segments, None)
     board.tally[PENALTY] = board.worth[outer, 0][board.reached_by[outer] == 0].sum()
-    board.waiting[:], board.pending[:] = True, np.arange(len(board.pending))
+    board.waiting[:] = True
+    board.pending[:] = np.arange(len(board.pending))
     board.tally[PENDING] = len(board.pending)

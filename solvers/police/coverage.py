@@ -9,15 +9,23 @@ import numpy as np
 
 from ..arrays import Flags, Floats, Integers
 from ..compiling import kernel, step
-from ..paths import Graph, Workspace, forget, graph_from_edges, nearest_sources, new_workspace
+from ..paths import Graph, Workspace, forget, graph_from_edges, junction_count, nearest_sources, new_workspace
+from ..profiles import Profile
 from ..search import Watch, map_in_threads
-from ..travel import Streets, Traveller, plain_graph, travel_graph
+from ..travel import Streets, Traveller, graph_digest, plain_graph, starting_junctions, travel_graph
 from .flooding import Buckets, flood, new_buckets
 from .runs import Runs, join_runs, split_rows, take_rows, transpose
 
 WRONG_WAY = 1.5
 TOLERANCE = 1.0 + 1e-9  # a junction exactly at the limit is within it, whatever the rounding
 _BLOCK = 32
+
+
+def police_traveller(speed: float, motorised: bool, walking_speed: float = 0.0) -> Traveller:
+    """How a unit of a type moves: as an emergency vehicle, or on foot."""
+    if motorised:
+        return Traveller(speed, True, WRONG_WAY, walking_speed, Profile.POLICE)
+    return Traveller(speed, False, WRONG_WAY)
 
 
 class Reach(NamedTuple):
@@ -61,7 +69,10 @@ class _Marks(NamedTuple):
 @step
 def _mark_segments(incident: Graph, space: Workspace, reached: int, limits: Floats, marks: _Marks) -> int:
     blocks = 0
+    junctions = junction_count(space)
     for node in space.order[:reached]:
+        if node >= junctions:
+            continue
         level = 0
         for limit in limits:
             level += space.distance[node] > limit
@@ -70,7 +81,8 @@ def _mark_segments(incident: Graph, space: Workspace, reached: int, limits: Floa
             marks.level[segment] = min(marks.level[segment], level)
             block = segment // np.uint32(_BLOCK)
             if not marks.seen[block]:
-                marks.seen[block], marks.blocks[blocks] = True, block
+                marks.seen[block] = True
+                marks.blocks[blocks] = block
                 blocks += 1
     return blocks
 
@@ -82,7 +94,8 @@ def _sort_few(values: Integers) -> None:
     while gap > 1:
         gap = gap // 3 + 1 if gap > 2 else 1
         for index in range(gap, len(values)):
-            value, hole = values[index], index
+            value = values[index]
+            hole = index
             while hole >= gap and values[hole - gap] > value:
                 values[hole] = values[hole - gap]
                 hole -= gap
@@ -121,7 +134,8 @@ def _cover_posts(
     """Sets for each post and each type. `levels[type]` names the type's inner and outer limit, or -1."""
     graph, incident = graphs
     segments = len(incident.edges) // 2
-    offsets, bounds = np.empty(len(posts) * len(levels) + 1, np.int64), np.empty(1 << 16, np.int32)
+    offsets = np.empty(len(posts) * len(levels) + 1, np.int64)
+    bounds = np.empty(1 << 16, np.int32)
     offsets[0] = size = 0
     for index in range(len(posts)):
         reached = flood(graph, posts[index : index + 1], limits[-1], space, marks.buckets)
@@ -132,7 +146,8 @@ def _cover_posts(
                 level = levels[kind, part]
                 count = marks.sizes[level] if level >= 0 else 0
                 if size + count > len(bounds):
-                    bounds, kept = np.empty(2 * (size + count), np.int32), bounds
+                    kept = bounds
+                    bounds = np.empty(2 * (size + count), np.int32)
                     for at in range(size):
                         bounds[at] = kept[at]
                 for at in range(count):
@@ -144,9 +159,9 @@ def _cover_posts(
 
 def _sharing_groups(graphs: Sequence[Graph]) -> list[list[int]]:
     """Types with equal graphs, which one search serves."""
-    groups: dict[bytes, list[int]] = {}
+    groups: dict[str, list[int]] = {}
     for kind, graph in enumerate(graphs):
-        groups.setdefault(b"".join(array.tobytes() for array in graph), []).append(kind)
+        groups.setdefault(graph_digest(graph), []).append(kind)
     return list(groups.values())
 
 
@@ -170,7 +185,8 @@ def _cover_group(graphs: tuple[Graph, Graph], posts: Integers, metres: Floats) -
 
 def cover_sets(streets: Streets, reach: Reach, posts: Integers, threads: int, watch: Watch) -> list[Runs]:
     """For each type, the elements that it reaches from each post."""
-    graphs, incident = [travel_graph(streets, kind) for kind in reach.types], plain_graph(streets)
+    graphs = [travel_graph(streets, kind) for kind in reach.types]
+    incident = plain_graph(streets)
     speeds = [kind.metres_per_minute for kind in reach.types]
     metres = np.outer(speeds, [reach.minutes, reach.outer_minutes]) * TOLERANCE
     # A piece takes a fraction of a second even where every search spans the whole network.
@@ -197,7 +213,7 @@ def _post_neighbours(streets: Streets, posts: Integers) -> Graph:
 
 def standing_room(streets: Streets, kind: Traveller) -> Flags:
     """The junctions from which a unit of this type can move."""
-    return np.diff(travel_graph(streets, kind).offsets) > 0
+    return starting_junctions(streets, kind)
 
 
 def assemble_coverage(streets: Streets, reach: Reach, posts: Integers, sets: list[Runs], watch: Watch) -> Coverage:

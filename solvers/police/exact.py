@@ -25,22 +25,26 @@ class _Formulation:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.sites = np.concatenate([np.flatnonzero(problem.allowed), problem.fixed, problem.homes])
-        self.segments, self.units = problem.coverage.segments, len(self.sites)
+        self.segments = problem.coverage.segments
+        self.units = len(self.sites)
         self.first_home = self.units - len(problem.homes)
         self.first_fixed = self.first_home - len(problem.fixed)
 
     def _sharing_rows(self) -> Any:
         """A row for each post (or candidate) and tied unit on it: a unit is sent only where none stands."""
-        problem, sent = self.problem, np.arange(self.first_fixed)
+        problem = self.problem
+        sent = np.arange(self.first_fixed)
         spots = self.sites % problem.posts if problem.exclusive else self.sites
         at_spot = sparse.csr_array((np.ones(len(sent)), (spots[sent], sent)), (len(problem.allowed), self.units))
         tied = sparse.eye_array(self.units, format="csr")[self.first_fixed :]
         return sparse.vstack([at_spot[np.diff(at_spot.indptr) > 1], at_spot[spots[self.first_fixed :]] + tied])
 
     def model(self, misses: float) -> Model:
-        problem, segments = self.problem, self.segments
+        problem = self.problem
+        segments = self.segments
         reach = as_matrix(problem.coverage.covers, 2 * segments)[self.sites].T.tocsr()
-        each, sharing = sparse.eye_array(segments), self._sharing_rows()
+        each = sparse.eye_array(segments)
+        sharing = self._sharing_rows()
         types = sparse.csr_array(self.sites // problem.posts == np.arange(len(problem.fleet))[:, None])
         staying = sparse.csr_array([np.arange(self.units) >= self.first_home])
         rows = [
@@ -52,7 +56,8 @@ class _Formulation:
             ([None, None, None, sparse.csr_array(np.ones((1, segments)))], 0.0, misses),
         ]
         heights = [next(block for block in blocks if block is not None).shape[0] for blocks, _, _ in rows]
-        lower, upper = np.zeros(self.units + 3 * segments), np.ones(self.units + 3 * segments)
+        lower = np.zeros(self.units + 3 * segments)
+        upper = np.ones(self.units + 3 * segments)
         lower[self.first_fixed : self.first_home] = 1.0
         upper[self.units + segments : -segments] = problem.backup > 0
         earnings = [
@@ -107,4 +112,4 @@ def solve_exact(problem: Problem, settings: Settings, watch: Watch) -> Outcome[P
         return replace(greedy, seconds=clock.seconds)
     plan = min(plans, key=lambda plan: evaluate(problem, plan).rank)
     bound = problem.ideal.objective if solved.bound is None else min(-solved.bound, problem.ideal.objective)
-    return checked_outcome(problem, plan, evaluate(problem, plan).objective if solved.optimal else bound, clock)
+    return checked_outcome(problem, plan, bound, clock)

@@ -50,17 +50,22 @@ def change_bar(gains: Gains, candidate: int, change: int) -> None:
 
 @inlined
 def _refresh(gains: Gains, block: int) -> None:
-    total, peak = 0, _LOWEST
+    total = 0
+    peak = _LOWEST
     for at in range(_BLOCK):
         total += gains.steps[np.uint64(block * _BLOCK + at)]
         peak = max(peak, total)
-    gains.totals[block], gains.peaks[block], gains.stale[block] = total, peak, False
+    gains.totals[block] = total
+    gains.peaks[block] = peak
+    gains.stale[block] = False
 
 
 @step
 def best_candidate(gains: Gains, start: int, stop: int) -> tuple[int, int]:
     """The first candidate of a range with the greatest gain, and that gain: negative if all are barred."""
-    best, best_gain, before = start, _LOWEST, 0
+    best = start
+    best_gain = _LOWEST
+    before = 0
     for block in range((stop - 1 >> _SHIFT) + 1):
         if gains.stale[block]:
             _refresh(gains, block)
@@ -70,6 +75,7 @@ def best_candidate(gains: Gains, start: int, stop: int) -> tuple[int, int]:
             for candidate in range(first, min(first + _BLOCK, stop)):
                 gain += gains.steps[np.uint64(candidate)]
                 if gain > best_gain and candidate >= start:
-                    best, best_gain = candidate, gain
+                    best = candidate
+                    best_gain = gain
         before += gains.totals[block]
     return best, best_gain

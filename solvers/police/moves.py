@@ -25,7 +25,9 @@ from .gains import change_bar
 GROUP = 4  # the most units that one relocation lifts
 _SHIFTS = 60  # tried for each relocation
 _PENALTY_CAP = 1 << 36
-_GROWTH, _FADING = 0.2, 0.01  # of a penalty, each time that the units have had a turn each
+# Each time that every unit has had a turn, a segment's penalty changes by one of these shares.
+_GROWTH = 0.2  # while it is unreached: fast, so that a unit soon comes
+_FADING = 0.01  # once it is reached: slowly, so that the unit stays
 
 
 class Memory(NamedTuple):
@@ -82,16 +84,22 @@ def _shift_units(board: Board, heat: float) -> None:
 @step
 def _nearby_unit(board: Board, unit: int) -> int:
     """A unit that stands on a random run of posts from which some of this unit's area is reached."""
-    covers, covered_by, posts = board.covers, board.covered_by, board.rules.posts
-    start, stop = covers.offsets[board.plan[unit]], covers.offsets[board.plan[unit] + 1]
+    covers = board.covers
+    covered_by = board.covered_by
+    posts = board.rules.posts
+    start = covers.offsets[board.plan[unit]]
+    stop = covers.offsets[board.plan[unit] + 1]
     element = covers.bounds[start + 2 * below(board.random, (stop - start) // 2)]
-    start, stop = covered_by.offsets[element], covered_by.offsets[element + 1]
+    start = covered_by.offsets[element]
+    stop = covered_by.offsets[element + 1]
     post = covered_by.bounds[start + 2 * below(board.random, (stop - start) // 2)] % posts
-    nearest, nearest_gap = unit, posts
+    nearest = unit
+    nearest_gap = posts
     for other in range(board.rules.fixed, len(board.plan)):
         gap = abs(board.plan[other] - board.kind[other] * posts - post)
         if gap < nearest_gap and other != unit:
-            nearest, nearest_gap = other, gap
+            nearest = other
+            nearest_gap = gap
     return nearest
 
 
@@ -149,7 +157,8 @@ def _put_back(board: Board, group: Integers) -> bool:
         candidate, gain = best_post(board, unit)
         home = board.home[unit]
         if home >= 0 and (moved >= board.rules.move_limit or gains_at_least(board, unit, home, float(gain))):
-            candidate, gain = home, 0
+            candidate = home
+            gain = 0
             for other in range(len(board.plan)):  # a newcomer may have taken the post
                 same_post = board.plan[other] >= 0 and (board.plan[other] - home) % board.rules.posts == 0
                 if same_post and not _at_home(board, other):
@@ -167,7 +176,8 @@ def _relocate(board: Board, memory: Memory, heat: float) -> None:
     size = _choose_group(board, memory.group)
     if board.rules.move_limit and board.tally[MOVED] >= board.rules.move_limit:
         size = _keep_to_move_limit(board, memory.group, size)
-    group, before = memory.group[:size], board.tally[SCORE] - board.tally[PENALTY]
+    group = memory.group[:size]
+    before = board.tally[SCORE] - board.tally[PENALTY]
     for index in range(size):
         memory.left[index] = board.plan[group[index]]
         move(board, group[index], LIFTED)

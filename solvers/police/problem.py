@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Flags, Floats, Integers
-from ..search import Clock, Outcome
+from ..search import Clock, Outcome, checked_bound
+from ..travel import Streets
 from .coverage import Coverage
-from .runs import Runs, members, row_sums
+from .runs import Runs, member_counts, row_sums
 
 Plan = Integers  # one candidate for each unit
 
@@ -32,6 +33,9 @@ class Problem:
     homes: Plan = field(default_factory=_no_units)  # units of which at most `move_limit` may leave their post
     move_limit: int = 0
     backup: float = 0.0  # the share of its weight that a segment earns again from a second unit
+    start: Plan | None = None  # the tabu search begins with units at these posts
+    streets: Streets | None = None  # the published method walks along them
+    motorised: Flags | None = None  # by type, for that method too
 
     @property
     def posts(self) -> int:
@@ -79,13 +83,14 @@ class Score(NamedTuple):
     def rank(self) -> tuple[float, float]:
         return self.unreached, -self.objective
 
+    @property
+    def feasible(self) -> bool:
+        return self.unreached == 0
+
 
 def cover_counts(covers: Runs, plan: Plan, segments: int) -> Integers:
     """How many units reach each segment: one row for the inner limit and one for the outer."""
-    counts = np.zeros(2 * segments, np.int64)
-    for candidate in plan:
-        counts[members(covers, candidate)] += 1
-    return counts.reshape(2, -1)
+    return member_counts(covers, np.asarray(plan, np.int64), 2 * segments).reshape(2, -1)
 
 
 def score_of_counts(counts: Integers, weights: Floats, required: Flags, backup: float) -> Score:
@@ -111,11 +116,15 @@ def broken_rules(problem: Problem, plan: Plan) -> list[str]:
     return [rule for rule, kept in rules.items() if not kept]
 
 
+def check_rules(problem: Problem, plan: Plan) -> None:
+    if broken := broken_rules(problem, plan):
+        raise RuntimeError(f"The police solver broke its rules: {', '.join(broken)}.")
+
+
 def checked_outcome(
     problem: Problem, plan: Plan, bound: float | None, clock: Clock, iterations: int = 0
 ) -> Outcome[Plan]:
-    if broken := broken_rules(problem, plan):
-        raise RuntimeError(f"The police solver broke its rules: {', '.join(broken)}.")
+    check_rules(problem, plan)
     score = evaluate(problem, plan)
-    bound = None if bound is None else max(bound, score.objective)
-    return Outcome(np.sort(plan), score.objective, score.unreached == 0, bound, clock.seconds, iterations)
+    bound = checked_bound(bound, score.objective, maximising=True)
+    return Outcome(np.sort(plan), score.objective, score.feasible, bound, clock.seconds, iterations)

@@ -15,12 +15,14 @@ from ..travel import Streets
 from .problem import Plan, Problem, checked_outcome
 from .runs import members, row_sums
 
-_SAMPLE, _INTENSE_SAMPLE = 10, 15
+_SAMPLE = 10
+_INTENSE_SAMPLE = 15
 
 
 class _PaperSearch:
     def __init__(self, problem: Problem, streets: Streets, motorised: Flags, seed: int) -> None:
-        self._problem, self._segments = problem, problem.coverage.segments
+        self._problem = problem
+        self._segments = problem.coverage.segments
         self._random = np.random.default_rng(seed)
         post_of = np.full(streets.junctions, -1)
         post_of[problem.coverage.posts] = np.arange(problem.posts)
@@ -55,7 +57,8 @@ class _PaperSearch:
         return Found((int(self._unreached().sum()), -covered), covered, self._plan.copy())
 
     def _penalised(self) -> float:
-        found, units = self._found(), len(self._plan)
+        found = self._found()
+        units = len(self._plan)
         missed = found.rank[0]
         factor = 0.0 if not missed else missed + 1 if missed >= units else units + missed / units
         return float(found.objective - factor * self._heaviest)
@@ -84,14 +87,16 @@ class _PaperSearch:
             self._move(unit, candidate)
             value = self._penalised()
             if value > least and (candidate not in self._tabu or value > self._record):
-                choice, least = candidate, value
+                choice = candidate
+                least = value
         self._move(unit, choice)
         if choice != old:
             self._tabu.append(old)
 
     def _intensify(self) -> None:
         """Send walkers to unreached streets, and let the unit that each displaces take its old post."""
-        missed, moved = self._unreached(), np.zeros(len(self._plan), np.bool_)
+        missed = self._unreached()
+        moved = np.zeros(len(self._plan), np.bool_)
         for walker in self._random.permutation(np.flatnonzero(self._walkers)):
             options = self._posts_on(walker, np.flatnonzero(missed & self._unreached()))
             if moved[walker] or not len(options):
@@ -115,7 +120,8 @@ class _PaperSearch:
         if self._idle % len(self._plan) == 0:
             self._intensify()
         if (value := self._penalised()) > self._record:
-            self._record, self._idle = value, 0
+            self._record = value
+            self._idle = 0
         self._best = min(self._best, self._found(), key=lambda found: found.rank)
         return 1
 

@@ -35,13 +35,21 @@ def members(runs: Runs, row: int) -> Integers:
 
 
 def take_rows(runs: Runs, rows: Integers) -> Runs:
-    starts, stops = runs.offsets[rows], runs.offsets[rows + 1]
+    starts = runs.offsets[rows]
+    stops = runs.offsets[rows + 1]
     return Runs(np.concatenate([[0], np.cumsum(stops - starts)]), runs.bounds[_spread(starts, stops)])
+
+
+def member_counts(runs: Runs, rows: Integers, columns: int) -> Integers:
+    """For each id, how many of these sets hold it. A set may be named twice."""
+    starts, stops = take_rows(runs, rows).bounds.reshape(-1, 2).T
+    return np.cumsum(np.bincount(starts, minlength=columns + 1) - np.bincount(stops, minlength=columns + 1))[:-1]
 
 
 def as_matrix(runs: Runs, columns: int) -> Any:
     """The sets as the rows of a sparse matrix of ones."""
-    starts, stops = runs.bounds[::2], runs.bounds[1::2]
+    starts = runs.bounds[::2]
+    stops = runs.bounds[1::2]
     ends = np.concatenate([[0], np.cumsum(stops - starts, dtype=np.int64)])[runs.offsets // 2]
     return sparse.csr_array((np.ones(ends[-1]), _spread(starts, stops), ends), (len(ends) - 1, columns))
 
@@ -93,7 +101,9 @@ def differences(runs: Runs, old: int, new: int, changes: Integers) -> int:
         bound = min(left_bound, right_bound)
         sign = (right & 1) - (left & 1)  # rows begin at even positions, so odd means inside a run
         row = np.uint64(count)
-        changes[row, 0], changes[row, 1], changes[row, 2] = since, bound, sign
+        changes[row, 0] = since
+        changes[row, 1] = bound
+        changes[row, 2] = sign
         count += sign != 0
         left += left_bound == bound
         right += right_bound == bound
@@ -122,7 +132,8 @@ def transpose(runs: Runs, columns: int, check: Any = lambda: None) -> Runs:
 
     A run of sets starts or stops wherever two consecutive sets differ, so no set is ever expanded.
     """
-    changes, rows = changes_buffer(runs), len(runs.offsets)
+    changes = changes_buffer(runs)
+    rows = len(runs.offsets)
 
     def mark(cursor: Integers, out: Integers) -> None:
         for first in range(0, rows, 4096):

@@ -25,7 +25,8 @@ def _lonely_posts(problem: Problem, board: Board, unit: int) -> Plan:
 
 def _leave_shared_post(problem: Problem, board: Board, unit: int) -> None:
     """Try the free posts that are nearest in number, and take the first that loses nothing."""
-    old, before = board.plan[unit], _standing(board)
+    old = board.plan[unit]
+    before = _standing(board)
     options = _lonely_posts(problem, board, unit)
     for candidate in options[np.argsort(abs(options - old), kind="stable")[:50]]:
         _send(board, unit, candidate)

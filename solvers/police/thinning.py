@@ -38,7 +38,8 @@ def thin_posts(
     streets: Streets, reach: Reach, posts: Integers, megabytes: float, threads: int, watch: Watch
 ) -> Integers:
     """All the posts if they fit, or else evenly spaced ones that do; none if even a few are too many."""
-    chosen, worst_case = posts, 2.0 * len(streets.tail) * len(reach.types)
+    chosen = posts
+    worst_case = 2.0 * len(streets.tail) * len(reach.types)
     while len(chosen) >= 2:
         if len(chosen) * worst_case * 12 / 1e6 <= megabytes:
             return chosen

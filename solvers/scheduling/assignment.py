@@ -8,7 +8,7 @@ from ..arrays import Floats, Integers
 from ..compiling import kernel
 from .flow import Arcs, cheapest_flow
 from .links import Links, Prices, reduced_costs
-from .problem import NONE, Problem, Schedule, first_trips
+from .problem import NONE, Problem, Schedule, first_trips, link_costs_by_depot, with_penalties
 from .slices import Sliced
 
 
@@ -23,7 +23,9 @@ class Chains(NamedTuple):
 def _network(problem: Problem, links: Links, prices: Prices, hub_cost: float, penalty: float) -> Arcs:
     """Nodes are each trip's end, the depots' exit, each trip's start and the depots' entrance."""
     size = problem.size
-    trips, exit_, entrance = np.arange(size), size, 2 * size + 1
+    trips = np.arange(size)
+    exit_ = size
+    entrance = 2 * size + 1
     pull_in = (problem.pull_in - prices.leaving[:-1] - prices.arriving[-1]).min(axis=1)
     pull_out = (problem.pull_out - prices.leaving[-1] - prices.arriving[:-1]).min(axis=1)
     return Arcs(
@@ -41,7 +43,8 @@ def chain_trips(problem: Problem, links: Links, prices: Prices, guess: Integers,
     through = prices.leaving + prices.arriving
     hub_cost = min(0.0, through[-1].max())
     arcs = _network(problem, links, prices, hub_cost, penalty)
-    potential, from_ends = np.zeros(2 * size + 2), slice(len(links.cost) + size)
+    potential = np.zeros(2 * size + 2)
+    from_ends = slice(len(links.cost) + size)
     potential[size + 1 : -1] = np.minimum(0.0, arcs.cost[from_ends.stop : -2])
     potential[:size] = -np.inf
     np.maximum.at(potential, arcs.tail[from_ends], (potential[arcs.head] - arcs.cost)[from_ends])
@@ -51,7 +54,8 @@ def chain_trips(problem: Problem, links: Links, prices: Prices, guess: Integers,
     used = np.concatenate([guess[links.first] == links.second, guess == NONE, starts, [held, buses - held]])
     flow = yield from cheapest_flow(arcs, np.repeat([1, 0, -1, 0], [size, 1, size, 1]), potential, used)
 
-    following, chosen = np.full(size, NONE), np.flatnonzero(flow[: len(links.cost)])
+    following = np.full(size, NONE)
+    chosen = np.flatnonzero(flow[: len(links.cost)])
     following[links.first[chosen]] = links.second[chosen]
     value = (arcs.cost * flow).sum() + through[:-1].min(axis=1).sum()
     value += np.minimum(0.0, through[-1] - hub_cost) @ problem.capacity
@@ -63,7 +67,8 @@ def chain_trips(problem: Problem, links: Links, prices: Prices, guess: Integers,
 def _number_chains(following: Integers, firsts: Integers, chain: Integers, lasts: Integers) -> None:
     for number, trip in enumerate(firsts):
         while trip != NONE:
-            chain[trip], lasts[number] = number, trip
+            chain[trip] = number
+            lasts[number] = trip
             trip = following[trip]
 
 
@@ -88,7 +93,12 @@ def _cheapest_depots(costs: Floats, capacity: Integers) -> Sliced[Integers]:
 def assign_depots(problem: Problem, following: Integers) -> Sliced[Schedule]:
     """The cheapest depots for chains that are no more than the depots hold."""
     firsts = first_trips(following)
-    chain, lasts = np.empty_like(following), np.empty_like(firsts)
+    chain = np.empty_like(following)
+    lasts = np.empty_like(firsts)
     _number_chains(following, firsts, chain, lasts)
-    depots = yield from _cheapest_depots(problem.pull_out[firsts] + problem.pull_in[lasts], problem.capacity)
+    costs = problem.pull_out[firsts] + problem.pull_in[lasts]
+    if problem.rules is not None:
+        linked = np.flatnonzero(following != NONE)
+        np.add.at(costs, chain[linked], link_costs_by_depot(problem, linked, following[linked]))
+    depots = yield from _cheapest_depots(with_penalties(problem, costs), problem.capacity)
     return Schedule(following, depots[chain])

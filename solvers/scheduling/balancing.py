@@ -11,7 +11,7 @@ import numpy as np
 
 from ..arrays import Floats, Integers
 from ..compiling import inlined, kernel
-from .links import Links, Prices
+from .links import Links, Prices, cost_for
 from .problem import Problem
 
 _NEGLIGIBLE = 12.0  # temperatures of reduced cost beyond which a link carries no flow
@@ -39,7 +39,8 @@ class Balancer:
     """Holds the memory for balancing on one set of links."""
 
     def __init__(self, problem: Problem, links: Links) -> None:
-        self._problem, self._links = problem, links
+        self._problem = problem._replace(rules=None)  # the links carry them
+        self._links = links
         slots = (problem.size + 1) * len(problem.capacity)
         most = (len(links.cost) + 2 * problem.size) * len(problem.capacity)
         self._found = _Found(np.empty(most, np.int32), np.empty(most, np.int32), np.empty(most, np.float32))
@@ -71,22 +72,29 @@ class Balancer:
 def _note(found: _Found, count: int, tail: int, head: int, reduced: float) -> int:
     if reduced >= _NEGLIGIBLE:
         return count
-    found.tail[count], found.head[count], found.amount[count] = tail, head, np.exp(np.float32(min(-reduced, 30.0)))
+    found.tail[count] = tail
+    found.head[count] = head
+    found.amount[count] = np.exp(np.float32(min(-reduced, 30.0)))
     return count + 1
 
 
 @kernel
 def _find_flows(problem: Problem, links: Links, prices: Prices, temperature: float, found: _Found) -> int:
     size, depots = problem.pull_out.shape
-    leaving, arriving, count, coldness = prices.leaving, prices.arriving, 0, 1.0 / temperature
+    leaving = prices.leaving
+    arriving = prices.arriving
+    count = 0
+    coldness = 1.0 / temperature
     for link in range(len(links.cost)):
-        first, second = links.first[link], links.second[link]
+        first = links.first[link]
+        second = links.second[link]
         for depot in range(depots):
-            reduced = links.cost[link] - leaving[first, depot] - arriving[second, depot]
+            reduced = cost_for(links, link, depot) - leaving[first, depot] - arriving[second, depot]
             count = _note(found, count, first * depots + depot, second * depots + depot, reduced * coldness)
     for trip in range(size):
         for depot in range(depots):
-            slot, home = trip * depots + depot, size * depots + depot
+            slot = trip * depots + depot
+            home = size * depots + depot
             reduced = problem.pull_out[trip, depot] - leaving[size, depot] - arriving[trip, depot]
             count = _note(found, count, home, slot, reduced * coldness)
             reduced = problem.pull_in[trip, depot] - leaving[trip, depot] - arriving[size, depot]
@@ -105,7 +113,8 @@ def _group(owner: Integers, partner: Integers, amount: Floats, flows: _Flows) ->
         offsets[slot] += offsets[slot - 1]
     for link, slot in enumerate(owner):
         place = offsets[slot + 1]
-        flows.partner[place], flows.amount[place] = partner[link], amount[link]
+        flows.partner[place] = partner[link]
+        flows.amount[place] = amount[link]
         offsets[slot + 1] += 1
 
 
@@ -127,13 +136,15 @@ def _overshoot(old: float, new: float) -> float:
 @kernel
 def _sweep(out: _Flows, into: _Flows, weight: Floats, capacity: Integers, shares: Floats, sweeps: int) -> None:
     nodes, depots = weight.shape
-    leaving, arriving = np.empty(depots), np.empty(depots)
+    leaving = np.empty(depots)
+    arriving = np.empty(depots)
     for sweep in range(sweeps):
         for node in range(nodes):
             total = 0.0
             for depot in range(depots):
                 slot = node * depots + depot
-                leaving[depot], arriving[depot] = _total(out, into.scale, slot), _total(into, out.scale, slot)
+                leaving[depot] = _total(out, into.scale, slot)
+                arriving[depot] = _total(into, out.scale, slot)
                 shares[node, depot] = np.sqrt(leaving[depot] * arriving[depot]) * weight[node, depot]
                 total += shares[node, depot]
             for depot in range(depots):
@@ -147,4 +158,5 @@ def _sweep(out: _Flows, into: _Flows, weight: Floats, capacity: Integers, shares
                     out.scale[slot] = _overshoot(out.scale[slot], share / leaving[depot])
                     into.scale[slot] = _overshoot(into.scale[slot], share / arriving[depot])
                 else:
-                    out.scale[slot], into.scale[slot] = share / leaving[depot], share / arriving[depot]
+                    out.scale[slot] = share / leaving[depot]
+                    into.scale[slot] = share / arriving[depot]

@@ -12,11 +12,12 @@ def _fill(graph: Graph, length: Floats, sources: Integers, targets: Integers, sp
     along = np.zeros(len(space.distance))
     for row in range(len(sources)):
         reached = explore(graph, sources[row : row + 1], np.inf, space)
-        along[sources[row]] = 0.0
-        for node in space.order[1:reached]:
-            along[node] = along[space.previous[node]] + length[graph.edges[space.via[node]]]
+        for node in space.order[:reached]:
+            arc = space.via[node]
+            along[node] = along[space.previous[node]] + length[graph.edges[arc]] if arc >= 0 else 0.0
         for column, target in enumerate(targets):
-            rows[0, row, column], rows[1, row, column] = space.distance[target], along[target]
+            rows[0, row, column] = space.distance[target]
+            rows[1, row, column] = along[target]
         forget(space, reached)
 
 

@@ -44,15 +44,18 @@ def _best_exchange(problem: Problem, roster: Roster, one: int, other: int) -> tu
     best, kind = (with_heads, _TAILS_KEEPING_HEADS) if with_heads <= with_tails else (with_tails, _TAILS)
     change = trip_move_cost(problem, roster, one, other)
     if change < best:
-        best, kind = change, _MOVE
+        best = change
+        kind = _MOVE
     if roster.following[one] != NONE:
         change = trip_swap_cost(problem, roster, roster.following[one], other)
         if change < best:
-            best, kind = change, _SWAP
+            best = change
+            kind = _SWAP
     if roster.depot[one] != roster.depot[other]:
         change = depot_swap_cost(problem, roster, one, other)
         if change < best:
-            best, kind = change, _DEPOTS
+            best = change
+            kind = _DEPOTS
     return best, kind
 
 
@@ -71,14 +74,20 @@ def _exchange(roster: Roster, kind: int, one: int, other: int) -> None:
 @step
 def _make_best_move(problem: Problem, roster: Roster, memory: _Memory, low: int, move: int, aspired: float) -> float:
     """A tabu move is allowed only if it changes the cost by less than `aspired`. Returns the change."""
-    best, best_kind, best_one, best_other = np.inf, 0, NONE, NONE
+    best = np.inf
+    best_kind = 0
+    best_one = NONE
+    best_other = NONE
     for one in range(max(low, 0), min(low + _WINDOW, len(roster.depot))):
         for other in memory.partners[memory.offsets[one] : memory.offsets[one + 1]]:
             if roster.first[one] == roster.first[other]:
                 continue
             change, kind = _best_exchange(problem, roster, one, other)
             if change < best and (max(memory.tabu_until[one], memory.tabu_until[other]) <= move or change < aspired):
-                best, best_kind, best_one, best_other = change, kind, one, other
+                best = change
+                best_kind = kind
+                best_one = one
+                best_other = other
     if best < np.inf:
         for trip in (best_one, best_other, roster.following[best_one], roster.previous[best_other]):
             if trip != NONE:
@@ -90,8 +99,10 @@ def _make_best_move(problem: Problem, roster: Roster, memory: _Memory, low: int,
 @step
 def _copy(source: Roster, target: Roster) -> None:
     for trip in range(len(source.depot)):
-        target.following[trip], target.previous[trip] = source.following[trip], source.previous[trip]
-        target.first[trip], target.last[trip] = source.first[trip], source.last[trip]
+        target.following[trip] = source.following[trip]
+        target.previous[trip] = source.previous[trip]
+        target.first[trip] = source.first[trip]
+        target.last[trip] = source.last[trip]
         target.depot[trip] = source.depot[trip]
     for depot in range(len(source.room)):
         target.room[depot] = source.room[depot]
@@ -104,13 +115,15 @@ def _run_bursts(problem: Problem, roster: Roster, best: Roster, memory: _Memory,
     for low in lows:
         _copy(best, roster)
         memory.tabu_until[:] = 0
-        above_best, gained_at = 0.0, moves
+        above_best = 0.0
+        gained_at = moves
         while moves - gained_at < _PATIENCE and above_best < np.inf:
             above_best += _make_best_move(problem, roster, memory, low, moves, -above_best - noise)
             moves += 1
             if above_best < -noise:
                 _copy(roster, best)
-                above_best, gained_at = 0.0, moves
+                above_best = 0.0
+                gained_at = moves
     return moves
 
 
@@ -118,7 +131,8 @@ def exchange(problem: Problem, links: Links, schedule: Schedule, random: RandomS
     """One pass over the day. Gains below `noise` are taken for rounding errors."""
     offsets = np.searchsorted(links.first, np.arange(problem.size + 1))
     memory = _Memory(offsets, links.second, np.zeros(problem.size, np.int64), random)
-    roster, best = new_roster(problem, schedule), new_roster(problem, schedule)
+    roster = new_roster(problem, schedule)
+    best = new_roster(problem, schedule)
     lows = np.arange(-(int(random[0]) % _WINDOW), problem.size, _WINDOW)
     for some in np.array_split(lows, 1 + len(lows) // _BURSTS):
         moves = _run_bursts(problem, roster, best, memory, some, noise)

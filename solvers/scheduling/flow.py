@@ -44,13 +44,20 @@ class _Search(NamedTuple):
 def _group(arcs: Arcs, flow: Integers, net: _Residual, backward: Integers) -> None:
     free = net.offsets.copy()
     for arc in range(len(flow)):
-        tail, head = arcs.tail[arc], arcs.head[arc]
-        there, back = free[tail], free[head]
+        tail = arcs.tail[arc]
+        head = arcs.head[arc]
+        there = free[tail]
+        back = free[head]
         free[tail] += 1
         free[head] += 1
-        net.head[there], net.cost[there], net.twin[there] = head, arcs.cost[arc], back
-        net.head[back], net.cost[back], net.twin[back] = tail, -arcs.cost[arc], there
-        net.room[there], net.room[back] = arcs.capacity[arc] - flow[arc], flow[arc]
+        net.head[there] = head
+        net.cost[there] = arcs.cost[arc]
+        net.twin[there] = back
+        net.head[back] = tail
+        net.cost[back] = -arcs.cost[arc]
+        net.twin[back] = there
+        net.room[there] = arcs.capacity[arc] - flow[arc]
+        net.room[back] = flow[arc]
         net.excess[tail] -= flow[arc]
         net.excess[head] += flow[arc]
         backward[arc] = back
@@ -60,11 +67,16 @@ def _group(arcs: Arcs, flow: Integers, net: _Residual, backward: Integers) -> No
 def _nearest_shortage(net: _Residual, source: int, search: _Search) -> tuple[int, int]:
     """Dijkstra's search on reduced costs, which then moves the potentials. Returns the node, or -1, and the work."""
     distance = search.distance
-    distance[source], search.seen[0] = 0.0, source
-    size, seen, work = heap_push(search.keys, search.nodes, 0, 0.0, source), 1, 0
-    target, nearest = -1, np.inf
+    distance[source] = 0.0
+    search.seen[0] = source
+    size = heap_push(search.keys, search.nodes, 0, 0.0, source)
+    seen = 1
+    work = 0
+    target = -1
+    nearest = np.inf
     while size and search.keys[0] < nearest:
-        so_far, node = search.keys[0], search.nodes[0]
+        so_far = search.keys[0]
+        node = search.nodes[0]
         size = heap_pop(search.keys, search.nodes, size)
         if so_far > distance[node]:
             continue
@@ -78,9 +90,11 @@ def _nearest_shortage(net: _Residual, source: int, search: _Search) -> tuple[int
             if total < nearest and total < distance[head]:
                 search.seen[seen] = head
                 seen += distance[head] == np.inf
-                distance[head], search.via[head] = total, arc
+                distance[head] = total
+                search.via[head] = arc
                 if net.excess[head] < 0:
-                    target, nearest = int(head), total
+                    target = int(head)
+                    nearest = total
                 else:
                     size = heap_push(search.keys, search.nodes, size, total, int(head))
     for node in search.seen[:seen]:
@@ -91,9 +105,11 @@ def _nearest_shortage(net: _Residual, source: int, search: _Search) -> tuple[int
 
 @step
 def _push(net: _Residual, via: Integers, source: int, target: int) -> None:
-    amount, node = min(net.excess[source], -net.excess[target]), target
+    amount = min(net.excess[source], -net.excess[target])
+    node = target
     while node != source:
-        amount, node = min(amount, net.room[via[node]]), net.head[net.twin[via[node]]]
+        amount = min(amount, net.room[via[node]])
+        node = net.head[net.twin[via[node]]]
     node = target
     while node != source:
         net.room[via[node]] -= amount
@@ -122,7 +138,8 @@ def cheapest_flow(arcs: Arcs, supply: Integers, potential: Floats, guess: Intege
 
     Any `potential` and `guess` give the optimum, and good ones give it sooner.
     """
-    nodes, both = len(supply), 2 * len(guess)
+    nodes = len(supply)
+    both = 2 * len(guess)
     reduced = arcs.cost + potential[arcs.tail] - potential[arcs.head]
     noise = 1e-12 * np.abs(arcs.cost[guess > 0]).max(initial=0.0) + 1e-9
     flow = np.where(reduced < -noise, arcs.capacity, np.where(reduced > noise, 0, guess))

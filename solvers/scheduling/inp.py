@@ -50,7 +50,8 @@ def _sizes(numbers: Floats, file: str) -> tuple[int, int]:
 
 def _running_order(allowed: Flags, file: str) -> Integers:
     """The file has no times, so trips are sorted such that every link leads forward."""
-    waiting, order = allowed.sum(axis=0), []
+    waiting = allowed.sum(axis=0)
+    order = []
     while len(free := np.flatnonzero(waiting == 0)):
         order.append(free)
         waiting -= allowed[free].sum(axis=0)
@@ -68,7 +69,8 @@ def read_inp(path: Path) -> tuple[Problem, Integers]:
     """The problem, and the position in the file of each of its trips."""
     numbers = _numbers(path)
     depots, size = _sizes(numbers, path.name)
-    capacity, matrix = numbers[2 : 2 + depots], numbers[2 + depots :].reshape(depots + size, -1)
+    capacity = numbers[2 : 2 + depots]
+    matrix = numbers[2 + depots :].reshape(depots + size, -1)
     sound = ((matrix >= 0) & (matrix <= MOST_COST)) | (matrix == -1)
     if not (sound.all() and ((capacity >= 0) & (capacity < 1e15) & (capacity == np.floor(capacity))).all()):
         raise InputError(
@@ -80,7 +82,8 @@ def read_inp(path: Path) -> tuple[Problem, Integers]:
     links = matrix[depots:, depots:].astype(np.float32)
     np.fill_diagonal(links, -1)
     order = _running_order(links >= 0, path.name)
-    links, places = links[np.ix_(order, order)], np.arange(size)
+    links = links[np.ix_(order, order)]
+    places = np.arange(size)
     run_time = np.where(links < 0, np.float32(np.inf), np.float32(0))
     trips = Trips(np.zeros(size), np.zeros(size), places, places, run_time, np.maximum(links, 0), 0.0)
     legs = (matrix[:depots, depots:].T[order], matrix[depots:, :depots][order])

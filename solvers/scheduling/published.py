@@ -19,20 +19,27 @@ from .roster import Roster, depot_swap_cost, new_roster, swap_depots, swap_trips
 from .searcher import Searcher, Solved
 from .slices import Sliced, finish
 
-_TRIP_DRAWS, _TRIP_TABU = 1500, 10
-_DEPOT_DRAWS, _DEPOT_TABU = 500, 3
+# The dissertation's numbers of draws and lengths of tabu lists.
+_TRIP_DRAWS = 1500
+_TRIP_TABU = 10
+_DEPOT_DRAWS = 500
+_DEPOT_TABU = 3
+
 _EARLIEST = 10  # a block starts at one of so many earliest free trips
-_DRAWS_PER_PAUSE = 50
+_DRAWS_PER_PAUSE = 50  # few enough to hear a stop at once
+_STALL = Stall(500)  # about ten constructions
 
 
 @kernel
 def _extend(trips: Trips, trip: int, free: Flags, following: Integers) -> None:
     """Go on to the cheapest free trip for as long as there is one."""
     while trip != NONE:
-        free[trip], cheapest = False, np.inf
+        free[trip] = False
+        cheapest = np.inf
         for other in range(trip + 1, len(free)):
             if free[other] and link_cost(trips, trip, other) < cheapest:
-                following[trip], cheapest = other, link_cost(trips, trip, other)
+                following[trip] = other
+                cheapest = link_cost(trips, trip, other)
         trip = following[trip]
 
 
@@ -52,12 +59,14 @@ def _join_blocks(following: Integers, fitting: Integers, held: int) -> None:
 
 @kernel
 def _exchange_trip(problem: Problem, roster: Roster, trip: int, noise: float) -> bool:
-    best, partner = -noise, NONE
+    best = -noise
+    partner = NONE
     for other in range(len(roster.depot)):
         if roster.first[other] != roster.first[trip]:
             change = trip_swap_cost(problem, roster, trip, other)
             if change < best:
-                best, partner = change, other
+                best = change
+                partner = other
     if partner != NONE:
         swap_trips(roster, trip, partner)
     return partner != NONE
@@ -81,18 +90,21 @@ class _PublishedSearcher(Searcher):
 
     def _construct(self) -> Sliced[Schedule]:
         problem = self._problem
-        following, free = np.full(problem.size, NONE), np.ones(problem.size, np.bool_)
+        following = np.full(problem.size, NONE)
+        free = np.ones(problem.size, np.bool_)
         while free.any():
             _extend(problem.trips, int(self._random.choice(np.flatnonzero(free)[:_EARLIEST])), free, following)
             if self._random.integers(_DRAWS_PER_PAUSE) == 0:
                 yield 10 * problem.size * _DRAWS_PER_PAUSE
         _join_blocks(following, self._fitting.following, problem.capacity.sum())
-        depot, room = np.empty_like(following), problem.capacity.copy()
+        depot = np.empty_like(following)
+        room = problem.capacity.copy()
         for trip in first_trips(following):
             nearest = np.where(room > 0, problem.pull_out[trip], np.inf).argmin()
             room[nearest] -= 1
             while trip != NONE:
-                depot[trip], trip = nearest, following[trip]
+                depot[trip] = nearest
+                trip = following[trip]
         schedule = Schedule(following, depot)
         if schedule_cost(problem, schedule) >= self._penalty:  # a depot cannot serve its block
             schedule = yield from assign_depots(problem, following)
@@ -114,7 +126,8 @@ class _PublishedSearcher(Searcher):
                 yield (10 * self._problem.size + 5000) * _DRAWS_PER_PAUSE
 
     def _descend(self, schedule: Schedule) -> Sliced[None]:
-        problem, roster = self._problem, new_roster(self._problem, schedule)
+        problem = self._problem
+        roster = new_roster(self._problem, schedule)
 
         def exchange_trip(trip: int) -> bool:
             return _exchange_trip(problem, roster, trip, self._noise)
@@ -134,5 +147,5 @@ class _PublishedSearcher(Searcher):
 
 def run_published(relaxation: Relaxation, settings: Settings, watch: Watch, clock: Clock) -> Solved:
     searchers = [_PublishedSearcher(relaxation, settings.seed, stream, watch) for stream in range(settings.threads)]
-    found, iterations = run_rounds(searchers, settings, watch, clock, Stall(500))
+    found, iterations = run_rounds(searchers, settings, watch, clock, _STALL)
     return Solved(found.solution, relaxation.bound, iterations)

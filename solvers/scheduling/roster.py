@@ -32,7 +32,9 @@ def _label(roster: Roster, trip: int, depot: int) -> None:
         last = roster.following[last]
     trip = first
     while trip != NONE:
-        roster.first[trip], roster.last[trip], roster.depot[trip] = first, last, depot
+        roster.first[trip] = first
+        roster.last[trip] = last
+        roster.depot[trip] = depot
         trip = roster.following[trip]
     roster.room[depot] -= 1
 
@@ -82,7 +84,9 @@ def _both_round_trips(problem: Problem, roster: Roster, one: int, other: int) ->
 @step
 def _replacing(problem: Problem, roster: Roster, old: int, new: int) -> float:
     """The change in cost if `new`, or no trip, takes the place of `old`."""
-    before, after, depot = roster.previous[old], roster.following[old], roster.depot[old]
+    before = roster.previous[old]
+    after = roster.following[old]
+    depot = roster.depot[old]
     saved = _leg(problem, before, old, depot) + _leg(problem, old, after, depot)
     if new == NONE:
         return _leg(problem, before, after, depot) - saved
@@ -100,7 +104,9 @@ def trip_swap_cost(problem: Problem, roster: Roster, one: int, other: int) -> fl
 
 @step
 def swap_trips(roster: Roster, one: int, other: int) -> None:
-    before, after, depot = roster.previous[one], roster.following[one], roster.depot[one]
+    before = roster.previous[one]
+    after = roster.following[one]
+    depot = roster.depot[one]
     other_depot = roster.depot[other]
     _join(roster, roster.previous[other], one)
     _join(roster, one, roster.following[other])
@@ -121,7 +127,8 @@ def _relabel(roster: Roster, one: int, depot: int, other: int, other_depot: int)
 @step
 def trip_move_cost(problem: Problem, roster: Roster, one: int, other: int) -> float:
     """`other` leaves its block and runs straight after `one`."""
-    after, depot = roster.following[one], roster.depot[one]
+    after = roster.following[one]
+    depot = roster.depot[one]
     added = _leg(problem, other, after, depot)
     if added == np.inf:
         return added
@@ -131,7 +138,8 @@ def trip_move_cost(problem: Problem, roster: Roster, one: int, other: int) -> fl
 
 @step
 def move_trip(roster: Roster, one: int, other: int) -> None:
-    before, after = roster.previous[other], roster.following[other]
+    before = roster.previous[other]
+    after = roster.following[other]
     _join(roster, before, after)
     _join(roster, other, roster.following[one])
     _join(roster, one, other)
@@ -141,14 +149,18 @@ def move_trip(roster: Roster, one: int, other: int) -> None:
 @step
 def tail_swap_costs(problem: Problem, roster: Roster, one: int, other: int) -> tuple[float, float]:
     """`other` and all after it follow `one`. The costs if depots stay with the heads, and if with the tails."""
-    before, after = roster.previous[other], roster.following[one]
+    before = roster.previous[other]
+    after = roster.following[one]
     change = 0.0 if before == NONE or after == NONE else link_cost(problem.trips, before, after)
     if change == np.inf:
         return change, change
     change += link_cost(problem.trips, one, other) - _both_round_trips(problem, roster, one, other)
     change -= 0.0 if after == NONE else link_cost(problem.trips, one, after)
     change -= 0.0 if before == NONE else link_cost(problem.trips, before, other)
-    first, last, depot, other_depot = roster.first[one], roster.last[other], roster.depot[one], roster.depot[other]
+    first = roster.first[one]
+    last = roster.last[other]
+    depot = roster.depot[one]
+    other_depot = roster.depot[other]
     rest_first = after if before == NONE else roster.first[other]
     rest_last = before if after == NONE else roster.last[one]
     heads = _round_trip(problem, first, last, depot) + _round_trip(problem, rest_first, rest_last, other_depot)
@@ -158,8 +170,10 @@ def tail_swap_costs(problem: Problem, roster: Roster, one: int, other: int) -> t
 
 @step
 def swap_tails(roster: Roster, one: int, other: int, with_heads: bool) -> None:
-    before, after = roster.previous[other], roster.following[one]
-    depot, other_depot = roster.depot[one if with_heads else other], roster.depot[other if with_heads else one]
+    before = roster.previous[other]
+    after = roster.following[one]
+    depot = roster.depot[one if with_heads else other]
+    other_depot = roster.depot[other if with_heads else one]
     _join(roster, before, after)
     _join(roster, one, other)
     _relabel(roster, one, depot, max(before, after), other_depot)

@@ -12,21 +12,25 @@ from .relaxation import Relaxation
 from .slices import SLICE, Sliced
 
 _PAUSE = 50_000  # what Python's own part of an iteration is worth in arcs
+_ROUND = 6 * SLICE  # the work between two meetings of the threads, about a tenth of a second
 
 
 class Solved(NamedTuple):
     schedule: Schedule
     bound: float
     iterations: int
+    is_rough: bool = False  # a limit came first, and its blocks were only cut until they kept the rules
 
 
 class Searcher(ABC):
     _best: Found
 
     def __init__(self, relaxation: Relaxation, seed: int, stream: int) -> None:
-        self._problem, self._penalty = relaxation.problem, relaxation.penalty
+        self._problem = relaxation.problem
+        self._penalty = relaxation.penalty
         self._noise = relaxation.penalty * 1e-13  # a smaller gain may be a rounding error
-        self._random, self._state = np.random.default_rng([seed, stream]), random_state(seed, stream)
+        self._random = np.random.default_rng([seed, stream])
+        self._state = random_state(seed, stream)
         self._work = self._search()
 
     @abstractmethod
@@ -47,7 +51,7 @@ class Searcher(ABC):
     def advance(self, allowance: Allowance, leader: Found) -> int:
         self._keep(leader)
         iterations = work = 0
-        while work < 6 * SLICE and iterations < allowance.iterations:
+        while work < _ROUND and iterations < allowance.iterations:
             work += next(self._work) + _PAUSE
             iterations += 1
         return iterations

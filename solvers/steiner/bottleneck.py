@@ -19,7 +19,8 @@ class Merges(NamedTuple):
 def _merge(one: Integers, other: Integers, cost: Floats, order: Integers, merges: Merges, used: Flags) -> None:
     members = np.full(len(merges.above), 1, np.int32)
     for edge in order:
-        small, large = one[edge], other[edge]
+        small = one[edge]
+        large = other[edge]
         while merges.above[small] >= 0:
             small = merges.above[small]
         while merges.above[large] >= 0:
@@ -27,13 +28,16 @@ def _merge(one: Integers, other: Integers, cost: Floats, order: Integers, merges
         if small != large:
             if members[small] > members[large]:
                 small, large = large, small
-            merges.above[small], merges.cost[small], used[edge] = large, cost[edge], True
+            merges.above[small] = large
+            merges.cost[small] = cost[edge]
+            used[edge] = True
             members[large] += members[small]
 
 
 def kruskal(nodes: int, one: Integers, other: Integers, cost: Floats) -> tuple[Merges, Flags]:
     """The merges of a minimum spanning forest, and which edges it uses."""
-    merges, used = Merges(np.full(nodes, -1, np.int32), np.full(nodes, np.inf)), np.zeros(len(cost), np.bool_)
+    merges = Merges(np.full(nodes, -1, np.int32), np.full(nodes, np.inf))
+    used = np.zeros(len(cost), np.bool_)
     _merge(one, other, cost, cost.argsort(kind="stable"), merges, used)
     return merges, used
 
@@ -46,5 +50,6 @@ def bottleneck(merges: Merges, one: int, other: int) -> float:
         if merges.cost[one] > merges.cost[other]:
             one, other = other, one
         # Among equal costs one side may climb past the meeting point, but only along edges of that cost.
-        dearest, one = merges.cost[one], merges.above[one]
+        dearest = merges.cost[one]
+        one = merges.above[one]
     return dearest

@@ -34,16 +34,19 @@ def _insertion_gain(merges: Merges, places: Integers, costs: Floats, count: int)
 
 @kernel
 def _insertion_gains(graph: Graph, place: Integers, merges: Merges, gains: Floats) -> None:
-    places, costs = np.empty(_MOST_NEIGHBOURS, np.int32), np.empty(_MOST_NEIGHBOURS)
+    places = np.empty(_MOST_NEIGHBOURS, np.int32)
+    costs = np.empty(_MOST_NEIGHBOURS)
     for node in range(len(place)):
         count = 0
         for arc in range(graph.offsets[node], graph.offsets[node + 1] if place[node] < 0 else 0):
             if place[graph.heads[arc]] >= 0 and count < _MOST_NEIGHBOURS:
                 slot = count
                 while slot and costs[slot - 1] > graph.costs[arc]:
-                    places[slot], costs[slot] = places[slot - 1], costs[slot - 1]
+                    places[slot] = places[slot - 1]
+                    costs[slot] = costs[slot - 1]
                     slot -= 1
-                places[slot], costs[slot] = place[graph.heads[arc]], graph.costs[arc]
+                places[slot] = place[graph.heads[arc]]
+                costs[slot] = graph.costs[arc]
                 count += 1
         if count > 2:  # with two edges it would be a key-path exchange
             gains[node] = _insertion_gain(merges, places, costs, count)
@@ -52,7 +55,8 @@ def _insertion_gains(graph: Graph, place: Integers, merges: Merges, gains: Float
 def insert_vertices(instance: Instance, tree: Tree) -> Tree:
     """Add the nodes that each make the spanning tree cheaper; fewer of them if together they do not."""
     places = np.arange(len(tree.nodes), dtype=np.int32)
-    place, gains = np.full(len(instance.terminal), -1, np.int32), np.zeros(len(instance.terminal))
+    place = np.full(len(instance.terminal), -1, np.int32)
+    gains = np.zeros(len(instance.terminal))
     place[tree.nodes] = places
     merges, _ = kruskal(len(places), places[1:], tree.parent[1:], instance.cost[tree.edge[1:]])
     _insertion_gains(instance.graph, place, merges, gains)

@@ -39,7 +39,8 @@ class _Probe(NamedTuple):
 def districts(instance: Instance) -> Districts:
     terminals = instance.terminals
     near = nearest_sources(instance.graph, terminals)
-    one, other = near.source[instance.tail], near.source[instance.head]
+    one = near.source[instance.tail]
+    other = near.source[instance.head]
     link = np.where(one != other, near.distance[instance.tail] + instance.cost + near.distance[instance.head], np.inf)
     borders = np.flatnonzero(one != other)
     merges, spanning = kruskal(len(terminals), one[borders], other[borders], link[borders])
@@ -56,24 +57,33 @@ def _through_terminals(near: Nearest, merges: Merges, one: int, other: int) -> f
 @step
 def _probe(graph: Graph, terminal: Flags, source: int, limit: float, probe: _Probe, seen: int) -> int:
     """Forget the `seen` nodes of the last probe, and find special distances up to `limit` round a node."""
-    longest, keys, items = probe.longest, probe.keys, probe.items
+    longest = probe.longest
+    keys = probe.keys
+    items = probe.items
     for node in probe.seen[:seen]:
         longest[node] = np.inf
-    longest[source], probe.stretch[source], probe.seen[0] = 0.0, 0.0, source
-    size, seen, effort = heap_push(keys, items, 0, 0.0, source), 1, probe.effort
+    longest[source] = 0.0
+    probe.stretch[source] = 0.0
+    probe.seen[0] = source
+    size = heap_push(keys, items, 0, 0.0, source)
+    seen = 1
+    effort = probe.effort
     while size and effort > 0:
-        so_far, node = keys[0], np.uint32(items[0])
+        so_far = keys[0]
+        node = np.uint32(items[0])
         size = heap_pop(keys, items, size)
         if so_far > longest[node]:
             continue
         start = graph.offsets[node]
         for arc in range(np.uint32(start), np.uint32(min(graph.offsets[node + 1], start + effort))):
-            head, stretch = np.uint32(graph.heads[arc]), probe.stretch[node] + graph.costs[arc]
+            head = np.uint32(graph.heads[arc])
+            stretch = probe.stretch[node] + graph.costs[arc]
             total = max(so_far, stretch)
             if total < longest[head] and total <= limit:
                 probe.seen[seen] = head
                 seen += longest[head] == np.inf
-                longest[head], probe.stretch[head] = total, 0.0 if terminal[head] else stretch
+                longest[head] = total
+                probe.stretch[head] = 0.0 if terminal[head] else stretch
                 size = heap_push(keys, items, size, total, int(head))
         effort -= graph.offsets[node + 1] - start
     return seen
@@ -87,7 +97,8 @@ def _mark_long_edges(
     for node in nodes:
         dearest = 0.0
         for arc in range(graph.offsets[node], graph.offsets[node + 1]):
-            edge, around = graph.edges[arc], _through_terminals(areas.near, areas.merges, node, graph.heads[arc])
+            edge = graph.edges[arc]
+            around = _through_terminals(areas.near, areas.merges, node, graph.heads[arc])
             # A tie is enough where the way round cannot be this edge, nor go at the same time.
             out[edge] |= around < graph.costs[arc] or (around == graph.costs[arc] and not areas.used[edge])
             dearest = dearest if out[edge] else max(dearest, graph.costs[arc])
@@ -100,12 +111,14 @@ def _mark_long_edges(
 def _mark_non_branching(
     graph: Graph, terminal: Flags, areas: Districts, probe: _Probe, nodes: Integers, out: Flags
 ) -> None:
-    seen, apart = 0, np.empty(3)
+    seen = 0
+    apart = np.empty(3)
     for node in nodes:
         first = graph.offsets[node]
         star = graph.costs[first] + graph.costs[first + 1] + graph.costs[first + 2]
         for side in range(3):
-            one, other = graph.heads[first + side], graph.heads[first + (side + 1) % 3]
+            one = graph.heads[first + side]
+            other = graph.heads[first + (side + 1) % 3]
             through_node = graph.costs[first + side] + graph.costs[first + (side + 1) % 3]
             apart[side] = min(through_node, _through_terminals(areas.near, areas.merges, one, other))
             seen = _probe(graph, terminal, int(one), apart[side], probe, seen)
@@ -122,7 +135,8 @@ def _new_probe(instance: Instance) -> _Probe:
 
 def long_edges(instance: Instance, nodes: Integers, halt: Halt) -> Flags:
     """SD: the edges at these nodes that cost more than the special distance between their ends."""
-    long, areas = np.zeros(len(instance.cost), np.bool_), districts(instance)
+    long = np.zeros(len(instance.cost), np.bool_)
+    areas = districts(instance)
     for start in range(0, len(nodes), _SLICE):
         if not halt():
             some = nodes[start : start + _SLICE].astype(np.int32)
@@ -132,7 +146,8 @@ def long_edges(instance: Instance, nodes: Integers, halt: Halt) -> Flags:
 
 def non_branching(instance: Instance, nodes: Integers, halt: Halt) -> Flags:
     """BD3: those of these nodes that have three edges, of which a cheapest tree needs at most two."""
-    passing, areas = np.zeros(len(instance.terminal), np.bool_), districts(instance)
+    passing = np.zeros(len(instance.terminal), np.bool_)
+    areas = districts(instance)
     nodes = nodes[(np.diff(instance.graph.offsets)[nodes] == 3) & ~instance.terminal[nodes]]
     for start in range(0, len(nodes), _SLICE):
         if not halt():
@@ -144,7 +159,8 @@ def non_branching(instance: Instance, nodes: Integers, halt: Halt) -> Flags:
 def _two_cheapest(groups: Integers, edges: Integers, cost: Floats) -> tuple[Integers, Floats]:
     """For groups 0, 1, … of edges, none empty: the cheapest edge, and the cost of the next."""
     order = np.lexsort((cost[edges], groups))
-    groups, edges = np.append(groups[order], -1), edges[order]
+    groups = np.append(groups[order], -1)
+    edges = edges[order]
     first = np.flatnonzero(np.diff(groups[:-1], prepend=-1))
     return edges[first], np.where(groups[first + 1] == groups[first], np.append(cost[edges], 0)[first + 1], np.inf)
 
@@ -155,10 +171,14 @@ def short_edges(instance: Instance) -> Integers:
     It is the cheapest edge out of a terminal (NV) or its district (SL), when the next cheapest costs as much as
     the whole way through the first to another terminal.
     """
-    areas, cost = districts(instance), instance.cost
-    ends, edges = np.concatenate([instance.tail, instance.head]), np.tile(np.arange(len(cost)), 2)
-    district, link = areas.near.source[ends], areas.link[edges]
-    border, at_terminal = np.isfinite(link), instance.terminal[ends]
+    areas = districts(instance)
+    cost = instance.cost
+    ends = np.concatenate([instance.tail, instance.head])
+    edges = np.tile(np.arange(len(cost)), 2)
+    district = areas.near.source[ends]
+    link = areas.link[edges]
+    border = np.isfinite(link)
+    at_terminal = instance.terminal[ends]
     to_neighbour = np.full(district.max() + 1, np.inf)
     np.minimum.at(to_neighbour, district[border], link[border])
     own, next_own = _two_cheapest(district[at_terminal], edges[at_terminal], cost)

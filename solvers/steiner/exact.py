@@ -1,4 +1,7 @@
-"""The exact model: a unit of flow from a root to each other terminal, on arcs that are paid for once."""
+"""A compact exact model, for small graphs and to check the cutting planes.
+
+It sends a unit of flow from a root to each other terminal, on arcs that are paid for once.
+"""
 
 import numpy as np
 from scipy import sparse
@@ -16,13 +19,17 @@ _TOLERANCE = 1e-6  # of HiGHS, by which its bound may be too high
 
 def _model(instance: Instance) -> Model:
     """The variables are a choice for each arc, and then each terminal's flow on each arc."""
-    graph, (root, *others) = instance.graph, instance.terminals
-    nodes, arcs, flows = len(instance.terminal), len(graph.heads), len(graph.heads) * len(others)
+    graph = instance.graph
+    (root, *others) = instance.terminals
+    nodes = len(instance.terminal)
+    arcs = len(graph.heads)
+    flows = len(graph.heads) * len(others)
     entering = sparse.csr_array((np.ones(arcs), (graph.heads, np.arange(arcs))), shape=(nodes, arcs))
     balance = sparse.kron(sparse.eye(len(others)), entering - entering[:, instance.twin], "csr")
     paid = sparse.kron(np.ones((len(others), 1)), -sparse.eye(arcs), "csr")
     demand = np.zeros((len(others), nodes))
-    demand[:, root], demand[np.arange(len(others)), others] = -1, 1
+    demand[:, root] = -1
+    demand[np.arange(len(others)), others] = 1
     return Model(
         np.concatenate([graph.costs, np.zeros(flows)]),
         sparse.bmat([[None, balance], [paid, sparse.eye(flows)]]),
@@ -51,4 +58,4 @@ def solve_flows(instance: Instance, clock: Clock, watch: Watch, seed: int) -> tu
         return None, 0.0
     paid = instance.graph.edges[solved.values[: 2 * size.edges] > 0.5]
     tree = span(instance, instance.nodes_of(paid))
-    return tree.edges, tree.cost if solved.optimal else (solved.bound or 0.0) * (1 - _TOLERANCE)
+    return tree.edges, (solved.bound or 0.0) * (1 if solved.optimal else 1 - _TOLERANCE)

@@ -22,11 +22,15 @@ _COUNTS = ("nodes", "edges", "terminals")
 class _Reader:
     """Collects a file's contents, checking each value as it comes."""
 
-    def __init__(self, file: str) -> None:
-        self.file, self.line = file, 0
+    def __init__(self, file: str, *, takes_prizes: bool) -> None:
+        self.file = file
+        self.takes_prizes = takes_prizes
+        self.line = 0
         self.counts: dict[str, int] = {}
         self.edges: list[tuple[int, int, float]] = []
         self.terminals: list[int] = []
+        self.prizes: dict[int, float] = {}
+        self.has_root = False
 
     def unexpected(self, text: str) -> InputError:
         return InputError(
@@ -77,7 +81,9 @@ class _Reader:
 
     def problem(self) -> Problem:
         announced = [self.counts.get(name) for name in _COUNTS]
-        if None in announced or announced[1:] != [len(self.edges), len(self.terminals)]:
+        listed = len(self.terminals) + len(self.prizes)
+        is_complete = announced[2] in (listed, listed - self.has_root)  # files differ on whether the root counts
+        if None in announced or announced[1] != len(self.edges) or not is_complete:
             raise self.cut_off()
         tail, head, cost = np.array(self.edges, np.float64).reshape(-1, 3).T
         ends = tail.astype(np.int32), head.astype(np.int32)
@@ -90,6 +96,11 @@ def _read_statement(reader: _Reader, section: str, words: list[str]) -> None:
         reader.edge(*words[1:])
     elif (section, key, len(words)) == ("terminals", "t", 2):
         reader.terminals.append(reader.node(words[1]))
+    elif reader.takes_prizes and (section, key, len(words)) == ("terminals", "tp", 3):
+        reader.prizes[reader.node(words[1])] = reader.number(words[2], 0, MOST_COST, whole=False)
+    elif reader.takes_prizes and (section, key, len(words)) == ("terminals", "rootp", 2):
+        reader.terminals.insert(0, reader.node(words[1]))
+        reader.has_root = True
     elif key in _COUNTS and key not in reader.counts and len(words) == 2:
         reader.count(key, words[1])
     elif key != "optimal":  # some copies note the optimum
@@ -123,9 +134,8 @@ def _read_plain(reader: _Reader, lines: Iterator[list[str]]) -> None:
     reader.terminals.extend(map(reader.node, words))
 
 
-def read_problem(path: Path) -> Problem:
-    """Either format, told apart by its first word. Nodes are numbered from 0."""
-    reader, text = _Reader(path.name), read_text(path, MOST_MEGABYTES).lower()
+def _read(path: Path, reader: _Reader) -> Problem:
+    text = read_text(path, MOST_MEGABYTES).lower()
 
     def lines() -> Iterator[list[str]]:
         for reader.line, line in enumerate(io.StringIO(text, newline=None), 1):
@@ -135,3 +145,14 @@ def read_problem(path: Path) -> Problem:
     first = next(lines(), [""])[0]
     (_read_stp if first in ("33d32945", "section") else _read_plain)(reader, lines())
     return reader.problem()
+
+
+def read_problem(path: Path) -> Problem:
+    """Either format, told apart by its first word. Nodes are numbered from 0."""
+    return _read(path, _Reader(path.name, takes_prizes=False))
+
+
+def read_with_prizes(path: Path) -> tuple[Problem, dict[int, float]]:
+    """Also the prizes by node. A root is the first terminal."""
+    reader = _Reader(path.name, takes_prizes=True)
+    return _read(path, reader), reader.prizes

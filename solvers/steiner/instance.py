@@ -62,12 +62,15 @@ def _sort_arcs(tail: Integers, head: Integers, cost: Floats, graph: Graph, twin:
         offsets[node] += offsets[node - 1]
     for edge in range(len(tail)):
         offsets[tail[edge]] -= 1
+        out = offsets[tail[edge]]
         offsets[head[edge]] -= 1
-        out, back = offsets[tail[edge]], offsets[head[edge]]
-        graph.heads[out], graph.heads[back] = head[edge], tail[edge]
+        back = offsets[head[edge]]
+        graph.heads[out] = head[edge]
+        graph.heads[back] = tail[edge]
         graph.costs[out] = graph.costs[back] = cost[edge]
         graph.edges[out] = graph.edges[back] = edge
-        twin[out], twin[back] = back, out
+        twin[out] = back
+        twin[back] = out
 
 
 def new_instance(tail: Integers, head: Integers, cost: Floats, terminal: Flags) -> Instance:
@@ -83,12 +86,15 @@ def _renumber(
     tail: Integers, head: Integers, terminal: Flags, merged: Integers, kept: Integers, out: Integers
 ) -> Flags:
     """Fill `out` with the new ends of the kept edges, -1 for a loop. Returns which new nodes are terminals."""
-    leader, number = np.empty(len(terminal), np.int32), np.full(len(terminal), -1, np.int32)
-    holds_terminal, now_terminal = terminal.copy(), np.zeros(len(terminal), np.bool_)
+    leader = np.empty(len(terminal), np.int32)
+    number = np.full(len(terminal), -1, np.int32)
+    holds_terminal = terminal.copy()
+    now_terminal = np.zeros(len(terminal), np.bool_)
     for node in range(len(leader)):
         leader[node] = node
     for edge in merged:
-        one, other = find(leader, tail[edge]), find(leader, head[edge])
+        one = find(leader, tail[edge])
+        other = find(leader, head[edge])
         leader[other] = one
         holds_terminal[one] |= holds_terminal[other]
     count = 0
@@ -97,7 +103,8 @@ def _renumber(
         for side in range(2):
             node = ends[side]
             if number[node] < 0 and ends[0] != ends[1]:
-                number[node], now_terminal[count] = count, holds_terminal[node]
+                number[node] = count
+                now_terminal[count] = holds_terminal[node]
                 count += 1
             out[side, place] = number[node] if ends[0] != ends[1] else -1
     return now_terminal[:count]
@@ -117,7 +124,8 @@ def contract(
 @kernel
 def needed_edges(tail: Integers, head: Integers, terminal: Flags, edges: Integers) -> Flags:
     """Which of these edges remain when leaves that are no terminals are taken off, again and again."""
-    degree, last = np.full(len(terminal), 0, np.int32), np.full(len(terminal), 0, np.int32)
+    degree = np.full(len(terminal), 0, np.int32)
+    last = np.full(len(terminal), 0, np.int32)
     needed = np.zeros(len(edges), np.bool_)
     for place, edge in enumerate(edges):
         needed[place] = True
@@ -128,7 +136,8 @@ def needed_edges(tail: Integers, head: Integers, terminal: Flags, edges: Integer
         for node in (tail[edge], head[edge]):
             while degree[node] == 1 and not terminal[node]:
                 place = last[node]
-                needed[place], degree[node] = False, 0
+                needed[place] = False
+                degree[node] = 0
                 node = tail[edges[place]] if head[edges[place]] == node else head[edges[place]]
                 degree[node] -= 1
                 last[node] ^= place

@@ -59,7 +59,8 @@ class _Move(NamedTuple):
 @inlined
 def _offer_to_path(paths: _Paths, kind: int, path: int, edge: int, length: float) -> None:
     if length < paths.link_length[kind, path]:
-        paths.link[kind, path], paths.link_length[kind, path] = edge, length
+        paths.link[kind, path] = edge
+        paths.link_length[kind, path] = length
 
 
 @inlined
@@ -76,7 +77,11 @@ def _climb(paths: _Paths, path: int, end: int, crossed: int, edge: int, length: 
 @kernel
 def _survey(paths: _Paths, regions: _Regions, edge_up: Integers) -> None:
     """Find the key paths, list each region's nodes, and give each key path its cheapest links."""
-    tail, head, cost, size, longest = paths.tail, paths.head, paths.cost, paths.size, 0.0
+    tail = paths.tail
+    head = paths.head
+    cost = paths.cost
+    size = paths.size
+    longest = 0.0
     for place in range(len(size) - 1, 0, -1):
         key = paths.terminal[paths.nodes[place]] or size[place + 1] + 1 < size[place]
         path = paths.low[place] = place if key else paths.low[place + 1]
@@ -84,13 +89,18 @@ def _survey(paths: _Paths, regions: _Regions, edge_up: Integers) -> None:
         paths.length[path] += cost[edge_up[place]]
         longest = max(longest, paths.length[path])
     for node, base in enumerate(regions.base):
-        regions.following[node], regions.first[base] = regions.first[base], node
+        regions.following[node] = regions.first[base]
+        regions.first[base] = node
     for edge in range(len(cost)):
-        one, other = regions.base[tail[edge]], regions.base[head[edge]]
+        one = regions.base[tail[edge]]
+        other = regions.base[head[edge]]
         length = regions.distance[tail[edge]] + cost[edge] + regions.distance[head[edge]]
         if length > 2 * longest:
             continue
-        left, right, left_crossed, right_crossed = int(paths.low[one]), int(paths.low[other]), -1, -1
+        left = int(paths.low[one])
+        right = int(paths.low[other])
+        left_crossed = -1
+        right_crossed = -1
         while left != right:
             if left > right:
                 left, left_crossed = _climb(paths, left, one, left_crossed, edge, length)
@@ -112,12 +122,15 @@ def _after(paths: _Paths, move: _Move, parts: int, place: int) -> int:
 
 @step
 def _orphan(paths: _Paths, regions: _Regions, move: _Move, parts: int, top: int) -> int:
-    count, place = 0, _after(paths, move, parts, top)
+    count = 0
+    place = _after(paths, move, parts, top)
     while place < top + paths.size[top]:
         node = regions.first[place]
         while node >= 0:
-            regions.orphans[count], regions.distance[node] = node, np.inf
-            count, node = count + 1, regions.following[node]
+            regions.orphans[count] = node
+            regions.distance[node] = np.inf
+            count = count + 1
+            node = regions.following[node]
         place = _after(paths, move, parts, place + 1)
     return count
 
@@ -125,24 +138,33 @@ def _orphan(paths: _Paths, regions: _Regions, move: _Move, parts: int, top: int)
 @step
 def _adopt(graph: Graph, regions: _Regions, orphans: int, limit: float) -> None:
     """Give each orphan the nearest base that stays."""
-    distance, keys, items, size = regions.distance, regions.keys, regions.items, 0
+    distance = regions.distance
+    keys = regions.keys
+    items = regions.items
+    size = 0
     for node in regions.orphans[:orphans]:
         for arc in range(np.uint32(graph.offsets[node]), np.uint32(graph.offsets[node + 1])):
             other = np.uint32(graph.heads[arc])
             total = distance[other] + graph.costs[arc]
             if total < distance[node] and total < limit:
-                distance[node], regions.base[node], regions.previous[node] = total, regions.base[other], other
+                distance[node] = total
+                regions.base[node] = regions.base[other]
+                regions.previous[node] = other
         if distance[node] < limit:
             size = heap_push(keys, items, size, distance[node], int(node))
     while size:
-        so_far, node = keys[0], items[0]
+        so_far = keys[0]
+        node = items[0]
         size = heap_pop(keys, items, size)
         if so_far > distance[node]:
             continue
         for arc in range(np.uint32(graph.offsets[node]), np.uint32(graph.offsets[node + 1])):
-            other, total = np.uint32(graph.heads[arc]), so_far + graph.costs[arc]
+            other = np.uint32(graph.heads[arc])
+            total = so_far + graph.costs[arc]
             if total < distance[other] and total < limit:
-                distance[other], regions.base[other], regions.previous[other] = total, regions.base[node], node
+                distance[other] = total
+                regions.base[other] = regions.base[node]
+                regions.previous[other] = node
                 size = heap_push(keys, items, size, total, int(other))
 
 
@@ -150,7 +172,9 @@ def _adopt(graph: Graph, regions: _Regions, orphans: int, limit: float) -> None:
 def _offer_to_move(
     paths: _Paths, regions: _Regions, move: _Move, parts: int, one: int, other: int, cost: float
 ) -> None:
-    length, left, right = regions.distance[one] + cost + regions.distance[other], 0, 0
+    length = regions.distance[one] + cost + regions.distance[other]
+    left = 0
+    right = 0
     if regions.base[one] == regions.base[other]:
         return
     for part in range(1, parts):
@@ -159,7 +183,8 @@ def _offer_to_move(
         right = part if start <= regions.base[other] < start + paths.size[start] else right
     if length < move.length[left, right]:
         move.length[left, right] = move.length[right, left] = length
-        move.end[left, right], move.end[right, left] = one, other
+        move.end[left, right] = one
+        move.end[right, left] = other
 
 
 @step
@@ -183,11 +208,15 @@ def _rejoin(move: _Move, parts: int) -> float:
     for part in range(parts):
         move.joined[part] = -1 if part else 0
     for _ in range(1, parts):
-        least, inner, outer = np.inf, 0, 0
+        least = np.inf
+        inner = 0
+        outer = 0
         for one in range(parts):
             for other in range(parts):
                 if move.joined[one] >= 0 > move.joined[other] and move.length[one, other] < least:
-                    least, inner, outer = move.length[one, other], one, other
+                    least = move.length[one, other]
+                    inner = one
+                    outer = other
         move.joined[outer] = inner
         total += least
     return total
@@ -197,7 +226,8 @@ def _rejoin(move: _Move, parts: int) -> float:
 def _clashes(paths: _Paths, regions: _Regions, move: _Move, parts: int, top: int) -> bool:
     """Whether an earlier move of this pass broke one of this move's cycles, or hangs from what it takes out."""
     for part in range(1, parts):
-        one, other = regions.base[move.end[part, move.joined[part]]], regions.base[move.end[move.joined[part], part]]
+        one = regions.base[move.end[part, move.joined[part]]]
+        other = regions.base[move.end[move.joined[part], part]]
         while one != other:
             one, other = max(one, other), min(one, other)
             if move.cut[one]:
@@ -213,28 +243,34 @@ def _clashes(paths: _Paths, regions: _Regions, move: _Move, parts: int, top: int
 def _apply(paths: _Paths, regions: _Regions, move: _Move, parts: int, top: int) -> None:
     place = _after(paths, move, parts, top)
     while place < top + paths.size[top]:
-        move.cut[place], move.chosen[paths.nodes[place]] = True, False
+        move.cut[place] = True
+        move.chosen[paths.nodes[place]] = False
         place = _after(paths, move, parts, place + 1)
     for part in range(1, parts):
         move.cut[move.parts[part]] = True
         for node in (move.end[part, move.joined[part]], move.end[move.joined[part], part]):
             move.pinned[regions.base[node]] = True
             while node >= 0:
-                move.chosen[node], node = True, regions.previous[node]
+                move.chosen[node] = True
+                node = regions.previous[node]
 
 
 @step
 def _plan(paths: _Paths, move: _Move, key: int, with_key: bool) -> tuple[int, float]:
     """List the parts that a move leaves. Returns their number and the cost that it saves."""
-    parts, saved = 2, paths.length[key]
+    parts = 2
+    saved = paths.length[key]
     move.parts[1] = key
     if with_key:
-        parts, child = 1, key + 1
+        parts = 1
+        child = key + 1
         while child < key + paths.size[key]:
             if parts == _MOST_PARTS:
                 return 0, 0.0
             move.parts[parts] = paths.low[child]
-            parts, saved, child = parts + 1, saved + paths.length[paths.low[child]], child + paths.size[child]
+            parts = parts + 1
+            saved = saved + paths.length[paths.low[child]]
+            child = child + paths.size[child]
     for one in range(parts):
         for other in range(parts):
             move.length[one, other] = np.inf
@@ -243,10 +279,13 @@ def _plan(paths: _Paths, move: _Move, key: int, with_key: bool) -> tuple[int, fl
 
 @kernel
 def _make_moves(graph: Graph, paths: _Paths, regions: _Regions, move: _Move) -> int:
-    distance, base, previous = regions.distance.copy(), regions.base.copy(), regions.previous.copy()
+    distance = regions.distance.copy()
+    base = regions.base.copy()
+    previous = regions.previous.copy()
     made = 0
     for turn in range(2 * len(paths.low) - 1, 1, -1):
-        key, with_key = turn // 2, turn % 2 == 1
+        key = turn // 2
+        with_key = turn % 2 == 1
         if paths.low[key] != key or move.cut[key] or (with_key and paths.terminal[paths.nodes[key]]):
             continue
         parts, saved = _plan(paths, move, key, with_key)
@@ -260,14 +299,17 @@ def _make_moves(graph: Graph, paths: _Paths, regions: _Regions, move: _Move) -> 
             _apply(paths, regions, move, parts, top)
             made += 1
         for node in regions.orphans[:orphans]:
-            regions.distance[node], regions.base[node] = distance[node], base[node]
+            regions.distance[node] = distance[node]
+            regions.base[node] = base[node]
             regions.previous[node] = previous[node]
     return made
 
 
 def exchange_key_paths(instance: Instance, tree: Tree) -> Flags | None:
     """The nodes of a cheaper tree, or None if no move gives one."""
-    nodes, places, room = len(instance.terminal), len(tree.nodes), len(instance.terminal) + len(instance.twin) + 2
+    nodes = len(instance.terminal)
+    places = len(tree.nodes)
+    room = len(instance.terminal) + len(instance.twin) + 2
     near = nearest_sources(instance.graph, tree.nodes)
     low, top = np.zeros((2, places), np.int32)
     links = np.full((3, places), -1, np.int32), np.full((3, places), np.inf)

@@ -43,13 +43,16 @@ def _part(instance: Instance, kept: Integers, free: Integers) -> Part:
 def _ball(graph: Graph, centre: int, held: Flags, nodes: Integers, free: Flags) -> int:
     """Fill `nodes` breadth first, and mark their edges to each other and to held nodes. Returns their number."""
     inside = np.zeros(len(held), np.bool_)
-    nodes[0], inside[centre] = centre, True
-    count, done = 1, 0
+    nodes[0] = centre
+    inside[centre] = True
+    count = 1
+    done = 0
     while done < count:
         for arc in range(graph.offsets[nodes[done]], graph.offsets[nodes[done] + 1]):
             head = graph.heads[arc]
             if not inside[head] and count < len(nodes):
-                nodes[count], inside[head] = head, True
+                nodes[count] = head
+                inside[head] = True
                 count += 1
             free[graph.edges[arc]] = inside[head] or held[head]
         done += 1
@@ -58,7 +61,8 @@ def _ball(graph: Graph, centre: int, held: Flags, nodes: Integers, free: Flags) 
 
 def window(instance: Instance, tree: Integers, centre: int, size: int) -> tuple[Part, Integers]:
     """Free all edges at the `size` nodes round a node of the tree. Also gives those nodes, nearest first."""
-    nodes, free = np.empty(size, np.int32), np.zeros(len(instance.cost), np.bool_)
+    nodes = np.empty(size, np.int32)
+    free = np.zeros(len(instance.cost), np.bool_)
     count = _ball(instance.graph, centre, instance.nodes_of(tree), nodes, free)
     return _part(instance, tree[~free[tree]], free.nonzero()[0]), nodes[:count]
 

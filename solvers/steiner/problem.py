@@ -31,6 +31,10 @@ class Score(NamedTuple):
     cost: float
     feasible: bool  # the edges are one tree, and it holds every terminal
 
+    @property
+    def objective(self) -> float:
+        return self.cost
+
 
 def islands(nodes: int, tail: Integers, head: Integers) -> Integers:
     """A label for each node, equal where these edges join them."""
@@ -43,7 +47,9 @@ def terminals_joined(problem: Problem) -> bool:
 
 
 def evaluate(problem: Problem, edges: Integers) -> Score:
-    tail, head = problem.tail[edges], problem.head[edges]
+    """Price some edges from scratch, and check that they are a tree."""
+    tail = problem.tail[edges]
+    head = problem.head[edges]
     held = np.unique(np.concatenate([tail, head, problem.terminals]))
     pieces = len(np.unique(islands(problem.nodes, tail, head)[held]))
     return Score(float(problem.cost[edges].sum()), pieces <= 1 and len(edges) == len(held) - pieces)

@@ -38,8 +38,11 @@ def _price_flips(graph: Graph, active: Flags, root: int, nodes: Integers, space:
 
 class PublishedSearch:
     def __init__(self, instance: Instance, random: np.random.Generator, halt: Halt) -> None:
-        self._instance, self._random, self._halt = instance, random, halt
-        self._space, self._iteration = new_workspace(instance.graph), 0
+        self._instance = instance
+        self._random = random
+        self._halt = halt
+        self._space = new_workspace(instance.graph)
+        self._iteration = 0
         self._best = self._restart()
 
     def best(self) -> Found:
@@ -48,14 +51,17 @@ class PublishedSearch:
     def _restart(self) -> Found:
         instance = self._instance
         tree = construct(instance, self._random.choice(instance.terminals), self._random.random(len(instance.twin)))
-        self._active, self._tabu_until = instance.nodes_of(tree.edges), np.zeros(len(instance.terminal), np.int64)
+        self._active = instance.nodes_of(tree.edges)
+        self._tabu_until = np.zeros(len(instance.terminal), np.int64)
         self._cost = self._least = tree.cost
         self._idle = 0
         return Found((tree.cost,), tree.cost, tree.edges)
 
     def _best_flip(self, allowed: Flags) -> tuple[float, int]:
-        nodes, root = self._random.permutation(np.flatnonzero(allowed)), int(self._instance.terminal.argmax())
-        costs, batch = np.full(len(nodes), np.inf), 1 + _SLICE // int(self._active.sum())
+        nodes = self._random.permutation(np.flatnonzero(allowed))
+        root = int(self._instance.terminal.argmax())
+        costs = np.full(len(nodes), np.inf)
+        batch = 1 + _SLICE // int(self._active.sum())
         for start in range(0, len(nodes), batch):
             if self._halt():
                 break
@@ -66,14 +72,17 @@ class PublishedSearch:
         return (costs.min(), nodes[costs.argmin()]) if len(nodes) else (np.inf, -1)
 
     def advance(self, allowance: Allowance, leader: Found) -> int:
-        instance, active = self._instance, self._active
+        instance = self._instance
+        active = self._active
         self._iteration += 1
         cost, node = self._best_flip(active & ~instance.terminal)
         if cost >= self._cost:
             beside = instance.nodes_of(np.flatnonzero(active[instance.tail] | active[instance.head]))
             cost, node = min((cost, node), self._best_flip(beside & ~active))
         if np.isfinite(cost):
-            active[node], self._cost, self._tabu_until[node] = not active[node], cost, self._iteration + _TENURE + 1
+            active[node] = not active[node]
+            self._cost = cost
+            self._tabu_until[node] = self._iteration + _TENURE + 1
         self._idle = 0 if cost < self._least * (1 - ROUNDING) else self._idle + 1
         self._least = min(self._least, cost)
         tree = span(instance, active)

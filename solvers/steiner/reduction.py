@@ -14,7 +14,8 @@ from .instance import Instance, contract, needed_edges
 from .problem import Problem, islands
 
 _NONE = np.empty(0, np.int64)
-_SD, _BD3 = 1, 2
+_SD = 1
+_BD3 = 2
 
 
 @kernel
@@ -28,7 +29,8 @@ def _mark_parallel(graph: Graph, spare: Flags) -> None:
             if arc_to[head] < graph.offsets[node]:
                 arc_to[head] = arc
             elif graph.costs[arc] < graph.costs[arc_to[head]]:
-                spare[graph.edges[arc_to[head]]], arc_to[head] = True, arc
+                spare[graph.edges[arc_to[head]]] = True
+                arc_to[head] = arc
             else:
                 spare[graph.edges[arc]] = True
 
@@ -52,7 +54,9 @@ class Reduction:
     instance: Instance
 
     def __init__(self, problem: Problem, halt: Halt = lambda: False) -> None:
-        self.problem, self.fixed_cost, self.halt = problem, 0.0, halt
+        self.problem = problem
+        self.fixed_cost = 0.0
+        self.halt = halt
         self._ends = problem.tail.astype(np.int32), problem.head.astype(np.int32)
         self._terminal = np.zeros(problem.nodes, np.bool_)
         self._terminal[problem.terminals] = True
@@ -61,7 +65,8 @@ class Reduction:
             raise ValueError("no path joins all the terminals")
         # Free edges are as good as taken; `restore` drops those that lead nowhere.
         near = np.isin(island[problem.tail], island[problem.terminals[:1]])
-        self._fixed, self._pairs = [np.flatnonzero(near & (problem.cost == 0))], [np.empty((0, 2), np.int64)]
+        self._fixed = [np.flatnonzero(near & (problem.cost == 0))]
+        self._pairs = [np.empty((0, 2), np.int64)]
         self._origin = np.arange(len(near))
         self._origins = len(near)
         self._untested = np.full(len(near), _SD | _BD3, np.uint8)  # by edge: the tests not run near it since a change
@@ -81,7 +86,8 @@ class Reduction:
         for gone in (merged, ~kept):
             stirred[tail[gone]] = stirred[head[gone]] = True
         self._untested[stirred[tail] | stirred[head]] = _SD | _BD3
-        self._origin, self._untested = self._origin[edges], self._untested[edges]
+        self._origin = self._origin[edges]
+        self._untested = self._untested[edges]
 
     def _due(self, test: int) -> Integers:
         """The nodes near which the graph has changed since a test last ran."""
@@ -114,14 +120,16 @@ class Reduction:
             return False
         tail, head, cost, terminal, graph, _ = self.instance
         _keep_apart(graph, marked)
-        first, degree = graph.offsets[:-1][marked], np.diff(graph.offsets)[marked]
+        first = graph.offsets[:-1][marked]
+        degree = np.diff(graph.offsets)[marked]
         arcs: Integers = np.concatenate([first[degree > pair[1], None] + pair for pair in ((0, 1), (0, 2), (1, 2))])
         self._pairs.append(self._origin[graph.edges[arcs]])
         self._origin = np.concatenate([self._origin, self._origins + np.arange(len(arcs))])
         self._origins += len(arcs)
         self._untested = np.concatenate([self._untested, np.full(len(arcs), _SD | _BD3, np.uint8)])
         kept = np.concatenate([~marked[tail] & ~marked[head], np.ones(len(arcs), np.bool_)])
-        tail, head = np.concatenate([tail, graph.heads[arcs[:, 0]]]), np.concatenate([head, graph.heads[arcs[:, 1]]])
+        tail = np.concatenate([tail, graph.heads[arcs[:, 0]]])
+        head = np.concatenate([head, graph.heads[arcs[:, 1]]])
         self._rebuild(tail, head, np.concatenate([cost, graph.costs[arcs].sum(axis=1)]), terminal, _NONE, kept)
         return True
 
@@ -185,11 +193,14 @@ class Reduction:
 
     def restore(self, edges: Integers) -> Integers:
         """The problem's edges for a tree of the instance: a tree that costs at most `fixed_cost` more."""
-        count, pairs = len(self.problem.cost), np.concatenate(self._pairs)
-        used, origins = np.zeros(count, np.bool_), np.concatenate([*self._fixed, self._origin[edges]])
+        count = len(self.problem.cost)
+        pairs = np.concatenate(self._pairs)
+        used = np.zeros(count, np.bool_)
+        origins = np.concatenate([*self._fixed, self._origin[edges]])
         while len(origins):
             used[origins[origins < count]] = True
             origins = np.unique(pairs[origins[origins >= count] - count])
-        edges, (tail, head) = np.flatnonzero(used), self._ends
+        edges = np.flatnonzero(used)
+        (tail, head) = self._ends
         edges = edges[kruskal(self.problem.nodes, tail[edges], head[edges], self.problem.cost[edges].astype(float))[1]]
         return edges[needed_edges(tail, head, self._terminal, edges)]

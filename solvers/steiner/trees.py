@@ -27,33 +27,42 @@ class Tree(NamedTuple):
 @kernel
 def _join_nearest(graph: Graph, terminal: Flags, root: int, left: int, space: Workspace, chosen: Flags) -> None:
     """Join the nearest terminal again and again. One Dijkstra search goes on, with each new path as sources."""
-    distance, keys, items = space.distance, space.heap_keys, space.heap_nodes
-    distance[root], chosen[root] = 0.0, True
+    distance = space.distance
+    keys = space.heap_keys
+    items = space.heap_nodes
+    distance[root] = 0.0
+    chosen[root] = True
     size = heap_push(keys, items, 0, 0.0, root)
     while size and left:
-        so_far, node = keys[0], items[0]
+        so_far = keys[0]
+        node = items[0]
         size = heap_pop(keys, items, size)
         if so_far > distance[node]:
             continue
         if size + len(terminal) + graph.offsets[node + 1] - graph.offsets[node] >= len(keys):
-            keys, items = np.concatenate((keys, keys)), np.concatenate((items, items))
+            keys = np.concatenate((keys, keys))
+            items = np.concatenate((items, items))
         if terminal[node] and not chosen[node]:
             while not chosen[node]:
                 left -= terminal[node]
-                distance[node], chosen[node] = 0.0, True
+                distance[node] = 0.0
+                chosen[node] = True
                 size = heap_push(keys, items, size, 0.0, int(node))
                 node = space.previous[node]
             continue
         for arc in range(np.uint32(graph.offsets[node]), np.uint32(graph.offsets[node + 1])):
-            head, total = np.uint32(graph.heads[arc]), so_far + graph.costs[arc]
+            head = np.uint32(graph.heads[arc])
+            total = so_far + graph.costs[arc]
             if total < distance[head]:
-                distance[head], space.previous[head] = total, node
+                distance[head] = total
+                space.previous[head] = node
                 size = heap_push(keys, items, size, total, int(head))
 
 
 def construct(instance: Instance, root: int, arc_costs: Floats) -> Tree:
     """The shortest-path heuristic, led by `arc_costs`. The tree is priced at the true costs."""
-    graph, chosen = instance.graph._replace(costs=arc_costs), np.zeros(len(instance.terminal), np.bool_)
+    graph = instance.graph._replace(costs=arc_costs)
+    chosen = np.zeros(len(instance.terminal), np.bool_)
     others = int(np.count_nonzero(instance.terminal)) - 1
     _join_nearest(graph, instance.terminal, int(root), others, new_workspace(graph), chosen)
     return span(instance, chosen)
@@ -62,19 +71,25 @@ def construct(instance: Instance, root: int, arc_costs: Floats) -> Tree:
 @step
 def prim(graph: Graph, chosen: Flags, root: int, space: Workspace) -> int:
     """The cheapest tree on the chosen nodes that `root` reaches. Returns how many `space.order` holds."""
-    price, keys, items = space.distance, space.heap_keys, space.heap_nodes
-    size, count = heap_push(keys, items, 0, 0.0, root), 0
+    price = space.distance
+    keys = space.heap_keys
+    items = space.heap_nodes
+    size = heap_push(keys, items, 0, 0.0, root)
+    count = 0
     while size:
         node = np.uint32(items[0])
         size = heap_pop(keys, items, size)
         if price[node] < 0.0:
             continue
-        price[node], space.order[count] = -1.0, node
+        price[node] = -1.0
+        space.order[count] = node
         count += 1
         for arc in range(np.uint32(graph.offsets[node]), np.uint32(graph.offsets[node + 1])):
             head = np.uint32(graph.heads[arc])
             if chosen[head] and graph.costs[arc] < price[head]:
-                price[head], space.via[head], space.previous[head] = graph.costs[arc], arc, node
+                price[head] = graph.costs[arc]
+                space.via[head] = arc
+                space.previous[head] = node
                 size = heap_push(keys, items, size, graph.costs[arc], int(head))
     return count
 
@@ -83,21 +98,32 @@ def prim(graph: Graph, chosen: Flags, root: int, space: Workspace) -> int:
 def _span(graph: Graph, terminal: Flags, chosen: Flags, root: int, space: Workspace, out: Integers) -> float:
     """Fill `out` with the rows of a Tree, leaving out the branches that hold no terminal."""
     count = prim(graph, chosen, root, space)
-    size, place, vacant = np.full(len(chosen), 0, np.int32), out[4], out[5]
+    size = np.full(len(chosen), 0, np.int32)
+    place = out[4]
+    vacant = out[5]
     for index in range(count - 1, 0, -1):
         node = space.order[index]
         if size[node] or terminal[node]:
             size[node] += 1
             size[space.previous[node]] += size[node]
-    out[0, 0], out[1, 0], out[2, 0], out[3, 0] = root, -1, size[root] + 1, -1
-    place[root], vacant[root], cost = 0, 1, 0.0
+    out[0, 0] = root
+    out[1, 0] = -1
+    out[2, 0] = size[root] + 1
+    out[3, 0] = -1
+    place[root] = 0
+    vacant[root] = 1
+    cost = 0.0
     for node in space.order[1:count]:
         if size[node]:
-            above, arc = space.previous[node], space.via[node]
+            above = space.previous[node]
+            arc = space.via[node]
             here = place[node] = vacant[above]
             vacant[above] += size[node]
             vacant[node] = here + 1
-            out[0, here], out[1, here], out[2, here], out[3, here] = node, place[above], size[node], graph.edges[arc]
+            out[0, here] = node
+            out[1, here] = place[above]
+            out[2, here] = size[node]
+            out[3, here] = graph.edges[arc]
             cost += graph.costs[arc]
     return cost
 

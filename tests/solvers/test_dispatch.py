@@ -5,9 +5,9 @@ import pytest
 
 from support.freight_cases import random_dispatch
 from tabuleiro.solvers.chance import random_state
-from tabuleiro.solvers.dispatch.problem import Dispatch, dispatch_model, evaluate
-from tabuleiro.solvers.dispatch.tabu import solve_dispatch
 from tabuleiro.solvers.highs import solve_model
+from tabuleiro.solvers.netdesign.dispatch.problem import Dispatch, dispatch_model, evaluate
+from tabuleiro.solvers.netdesign.dispatch.tabu import solve_dispatch
 from tabuleiro.solvers.search import Clock, Watch
 
 

@@ -1,55 +1,22 @@
-import itertools
 import threading
 import time
 
 import numpy as np
 import pytest
 
+from support.naive_location import all_plans, hard_problem, naive_score, random_problem
 from tabuleiro.solvers.errors import InputError
 from tabuleiro.solvers.location import exact
 from tabuleiro.solvers.location.board import close_site, new_board, open_site, plan_of, standing
 from tabuleiro.solvers.location.bound import Relaxation
 from tabuleiro.solvers.location.exact import solve_exact
 from tabuleiro.solvers.location.moves import Rules, best_swap
-from tabuleiro.solvers.location.problem import Problem, evaluate, plain_problem
+from tabuleiro.solvers.location.problem import Problem, evaluate
 from tabuleiro.solvers.location.published import net_benefit_start, solve_published
 from tabuleiro.solvers.location.searcher import Searcher
 from tabuleiro.solvers.location.tables import build_tables, rounded_down
 from tabuleiro.solvers.location.tabu import solve_tabu
 from tabuleiro.solvers.search import Allowance, Settings, Watch
-
-
-def random_problem(seed, sites=8, customers=12):
-    """Either question, with ties, fractions, free sites, kept sites and trips that are not allowed."""
-    random = np.random.default_rng(seed)
-    sites, customers = random.integers(1, sites + 1), random.integers(1, customers + 1)
-    weights = random.choice([1.0, 1.0, 2.0, 7.0, 900.0], customers)
-    costs = random.integers(0, 20, (sites, customers)) * weights * random.choice([1.0, 0.37])
-    costs[random.random(costs.shape) < random.choice([0.0, 0.3, 0.7])] = np.inf
-    kept = random.random(sites) < random.choice([0.0, 0.25])
-    count = int(random.integers(max(1, kept.sum()), max(kept.sum(), sites // 2 + 1) + 1)) if seed % 2 else None
-    return Problem(costs, random.integers(0, 30, sites) * random.choice([0.0, 1.0, 40.5]), weights, kept, count)
-
-
-def hard_problem(seed, size=60, count=None):
-    """Costs with no geometry, which leave the bound well short."""
-    random = np.random.default_rng(seed)
-    return plain_problem(random.uniform(1000, 2000, (size, size)), random.uniform(900, 1100, size), count)
-
-
-def naive_score(problem, plan):
-    trips = [
-        min((problem.costs[site, customer] for site in plan), default=np.inf)
-        for customer in range(len(problem.weights))
-    ]
-    unserved = sum(weight for weight, trip in zip(problem.weights, trips) if trip == np.inf)
-    return unserved, sum(trip for trip in trips if trip < np.inf) + sum(problem.opening[site] for site in plan)
-
-
-def all_plans(problem):
-    sites, kept = range(len(problem.opening)), set(np.flatnonzero(problem.kept))
-    sizes = [problem.count] if problem.count else range(len(sites) + 1)
-    return [plan for size in sizes for plan in itertools.combinations(sites, size) if kept <= set(plan)]
 
 
 def tables_of(problem):

@@ -6,12 +6,13 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from support.naive_police import CAR, FOOT, best_score, minutes_to_segments, random_problem
+from support.naive_police import CAR, FOOT, best_score, every_plan, minutes_to_segments, random_problem
+from tabuleiro.solvers.police.bound import least_unreached
 from tabuleiro.solvers.police.exact import solve_exact
 from tabuleiro.solvers.police.problem import evaluate
 from tabuleiro.solvers.police.published import solve_published
 from tabuleiro.solvers.police.tabu import solve_tabu
-from tabuleiro.solvers.search import Settings, Watch
+from tabuleiro.solvers.search import Clock, Settings, Watch
 
 SEEDS = st.integers(0, 10**6)
 SHORT = Settings(iterations=1500, threads=1)
@@ -83,3 +84,13 @@ def test_a_stopped_search_still_gives_a_whole_plan(solve):
 def test_with_no_limit_the_search_ends_by_itself():
     problem = random_problem(4, (3, 3), 100, 140)[1]
     assert solve_tabu(problem, Settings(), Watch()).objective == solve_exact(problem, Settings(), Watch()).objective
+
+
+def test_no_plan_leaves_fewer_unreached_than_the_bound_says():
+    slack = []
+    for seed in range(10):
+        _, problem = random_problem(seed, (0, 2), 20, 26)
+        scores = [evaluate(problem, plan) for plan in every_plan(problem)]
+        proven = least_unreached(problem, max(scores, key=lambda score: score.unreached), Clock(), Watch())
+        slack += [min(score.unreached for score in scores) - proven] * (proven > problem.ideal.unreached)
+    assert 0 == min(slack) <= max(slack) <= 2

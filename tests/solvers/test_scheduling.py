@@ -1,4 +1,3 @@
-import itertools
 import threading
 from functools import cache
 
@@ -8,6 +7,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from support import public_data
+from support.contracts.scheduling import cheapest_of_all
 from support.timetables import synthetic_problem
 from tabuleiro.solvers.errors import CancelledError, InputError
 from tabuleiro.solvers.highs import solve_model
@@ -52,24 +52,10 @@ def optimum(seed, trips):
     return solve_model(build_model(problem, useful_variables(problem, nothing, 1e12)), Clock(), Watch()).bound
 
 
-def partitions(trips):
-    if not trips:
-        yield []
-        return
-    for rest in partitions(trips[1:]):
-        yield [trips[:1], *rest]
-        yield from ([*rest[:index], trips[:1] + run, *rest[index + 1 :]] for index, run in enumerate(rest))
-
-
 @pytest.mark.parametrize("seed", range(12))
 def test_exact_equals_trying_every_schedule(seed):
     problem = awkward_problem(seed, 5)
-    scores = (
-        evaluate(problem, list(map(Block, depots, runs)))
-        for runs in partitions(tuple(range(5)))
-        for depots in itertools.product(range(len(problem.capacity)), repeat=len(runs))
-    )
-    best = min(score.cost for score in scores if not score.faults)
+    best = cheapest_of_all(problem)
     assert solve(problem, "exact").outcome.objective == pytest.approx(best)
     assert optimum(seed, 5) == pytest.approx(best)
 

@@ -145,6 +145,7 @@ def test_a_stop_or_no_time_still_gives_a_tree_and_a_bound(method):
         assert 0 < outcome.bound < outcome.objective
 
 
-def test_the_exact_method_refuses_a_large_case():
+def test_the_exact_method_refuses_a_large_case(monkeypatch):
+    monkeypatch.setattr("tabuleiro.solvers.steiner.solve.LARGEST_EXACT", 100)
     with pytest.raises(InputError, match="too large for the exact method"):
         solve(covering_problem(0, 300, 300), Settings(), Watch(), "exact")

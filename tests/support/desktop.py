@@ -3,6 +3,8 @@
 import json
 import os
 import subprocess
+import sys
+from pathlib import Path
 
 from support import ROOT
 
@@ -35,23 +37,41 @@ def _no_network():
     return ["unshare", "-n"] if works else []
 
 
-def run_desktop(script, folder, *, locale="en_US", linked=True, timeout=180, environment=()):
-    """Run the generator `steps(report, folder)` of a script; see desktop_driver.py. Returns its report."""
+def qgis_path():
+    """The programs of the QGIS that this Python belongs to, and the system's. A virtual environment's are left out."""
+    return os.pathsep.join(dict.fromkeys([str(Path(sys.base_prefix) / "bin"), "/usr/bin", "/bin"]))
+
+
+def _make_profile(folder, locale, linked):
     profile = folder / "profiles" / "default"
     (profile / "QGIS").mkdir(parents=True, exist_ok=True)
-    (profile / "QGIS" / "QGIS3.ini").write_text(_SETTINGS.format(locale=locale, linked="tabuleiro=true" * linked))
+    settings = _SETTINGS.format(locale=locale, linked="tabuleiro=true" * linked)
+    (profile / "QGIS" / "QGIS3.ini").write_text(settings, encoding="utf-8")
     (profile / "python" / "plugins").mkdir(parents=True, exist_ok=True)
     if linked:
         (profile / "python" / "plugins" / "tabuleiro").symlink_to(ROOT)
+
+
+def _text(file):
+    return file.read_text(encoding="utf-8") if file.exists() else ""
+
+
+def run_desktop(script, folder, *, locale="en_US", linked=True, patience=300, timeout=1200, environment=(), flags=()):
+    """Run the generator `steps(report, folder)` of a script; see desktop_driver.py. Returns its report.
+
+    Each condition may take `patience` seconds. `timeout` ends a QGIS that no longer answers.
+    """
+    _make_profile(folder, locale, linked)
     variables = {**os.environ, "DESKTOP_SCRIPT": str(script), "DESKTOP_FOLDER": str(folder), "QT_QPA_PLATFORM": "xcb"}
-    variables |= {"PATH": "/usr/bin:/bin", **dict(environment)}
+    variables |= {"PATH": qgis_path(), "DESKTOP_PATIENCE": str(patience), **dict(environment)}
     screen = ["xvfb-run", "-a", "-s", "-screen 0 1366x768x24"]
-    qgis = ["qgis", "--nologo", "--noversioncheck", "--profiles-path", folder]
+    qgis = ["qgis", "--nologo", "--noversioncheck", "--profiles-path", folder, *flags]
     driver = ROOT / "tests" / "support" / "desktop_driver.py"
     command = [*_no_network(), *screen, "timeout", "-k", "5", str(timeout), *qgis, "--code", driver]
-    done = subprocess.run(command, env=variables, capture_output=True, text=True, check=False)
-    assert (folder / "report.json").exists(), done.stdout + done.stderr
-    report = json.loads((folder / "report.json").read_text())
+    done = subprocess.run(command, env=variables, capture_output=True, encoding="utf-8", errors="replace", check=False)
+    written = _text(folder / "report.json")
+    assert written, f"QGIS ended while waiting for:\n{_text(folder / 'waiting.txt')}\n{done.stdout}{done.stderr}"
+    report = json.loads(written)
     assert "failure" not in report, report["failure"]
     assert done.returncode == 0, done.stderr
     return report

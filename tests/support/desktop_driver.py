@@ -1,6 +1,8 @@
-"""Runs inside QGIS. A script's `steps` yields a condition to wait for, or a number of seconds."""
+"""Runs inside QGIS. A script's `steps` yields a condition to wait for, or else, to measure, seconds."""
 
 import json
+import linecache
+import math
 import os
 import runpy
 import sys
@@ -13,11 +15,27 @@ from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QApplication
 from qgis.utils import iface
 
+PATIENCE_SECONDS = float(os.environ["DESKTOP_PATIENCE"])
+
+
+def place_of(steps):
+    """The chain of lines at which a script waits, the condition last."""
+    lines = []
+    while steps is not None:
+        file = steps.gi_code.co_filename
+        line = steps.gi_frame.f_lineno
+        lines.append(f"{Path(file).name}:{line}: {linecache.getline(file, line).strip()}")
+        steps = steps.gi_yieldfrom
+    return "\n".join(lines[1:])
+
 
 class Driver:
     def __init__(self):
-        self.folder, self.report = Path(os.environ["DESKTOP_FOLDER"]), {}
-        self.steps, self.ready = self.script(), lambda: True
+        self.folder = Path(os.environ["DESKTOP_FOLDER"])
+        self.report = {}
+        self.steps = self.script()
+        self.ready = lambda: True
+        self.deadline = math.inf
         sys.excepthook = lambda *error: self.finish("".join(traceback.format_exception(*error)))
         QTimer.singleShot(0, self.tick)
 
@@ -25,11 +43,19 @@ class Driver:
         iface.mainWindow().setGeometry(0, 0, 1366, 768)
         yield from runpy.run_path(os.environ["DESKTOP_SCRIPT"])["steps"](self.report, self.folder)
 
+    def advance(self):
+        wait = next(self.steps)
+        now = time.monotonic()
+        self.ready = wait if callable(wait) else lambda: time.monotonic() > now + wait
+        self.deadline = now + PATIENCE_SECONDS
+        (self.folder / "waiting.txt").write_text(place_of(self.steps), encoding="utf-8")  # in case QGIS dies
+
     def tick(self):
         try:
             if self.ready():
-                wait, now = next(self.steps), time.monotonic()
-                self.ready = wait if callable(wait) else lambda: time.monotonic() > now + wait
+                self.advance()
+            elif time.monotonic() > self.deadline:
+                self.complain(f"This did not come within {PATIENCE_SECONDS:g} s:\n{place_of(self.steps)}")
         except StopIteration:
             self.finish()
         except Exception:
@@ -40,16 +66,16 @@ class Driver:
     def finish(self, failure=None):
         if failure:
             self.report["failure"] = failure
-        (self.folder / "report.json").write_text(json.dumps(self.report))
+        (self.folder / "report.json").write_text(json.dumps(self.report), encoding="utf-8")
         if failure:
             os._exit(1)
         QgsProject.instance().setDirty(False)
-        QTimer.singleShot(30_000, self.complain)
+        QTimer.singleShot(int(1000 * PATIENCE_SECONDS), lambda: self.complain("QGIS did not close."))
         iface.actionExit().trigger()
 
-    def complain(self):
+    def complain(self, failure):
         QApplication.primaryScreen().grabWindow(0).save(str(self.folder / "stuck.png"))
-        self.finish("QGIS did not close; see stuck.png")
+        self.finish(f"{failure}\nSee {self.folder}/stuck.png")
 
 
 driver = Driver()

@@ -1,10 +1,27 @@
 """Synthetic freight problems, for tests and benchmarks."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from tabuleiro.solvers.dispatch.problem import Dispatch
-from tabuleiro.solvers.netdesign.network import Services, Shipments
+from tabuleiro.solvers.netdesign.dispatch.problem import Dispatch
+from tabuleiro.solvers.netdesign.network import Services, Shipments, Weights
 from tabuleiro.solvers.netdesign.problem import new_problem
+
+RULES = {
+    "weights": {"weighed": True},
+    "whole shipments": {"whole": True},
+    "one transfer": {"most_transfers": 1},
+    "returns": {"returning": True},
+    "all together": {"weighed": True, "whole": True, "most_transfers": 1, "returning": True},
+}
+
+
+def under_rules(problem, seed, *, weighed=False, **rules):
+    """Weights are such that some loads fill a vehicle by volume and others by weight."""
+    density = np.random.default_rng(seed).uniform(0, 0.6, len(problem.sources))
+    weights = Weights(density * problem.shipments.volume, 0.24 * problem.services.capacity)
+    return replace(problem, weights=weights if weighed else None, **rules)
 
 
 def random_dispatch(seed, services=20, destinations=200):

@@ -33,12 +33,16 @@ def random_problem(seed, fleet=(2, 1), junctions=12, segments=18):
     return streets, Problem(coverage, weights, np.ones(segments, bool), np.array(fleet), coverage.can_stand)
 
 
-def best_score(problem):
-    """By trying every plan that keeps the rules."""
+def every_plan(problem):
+    """All that keep the rules."""
     by_type = [
         itertools.combinations(range(kind * problem.posts, (kind + 1) * problem.posts), units)
         for kind, units in enumerate(problem.fleet)
     ]
     plans = (np.array([unit for units in choice for unit in units]) for choice in itertools.product(*by_type))
     apart = (plan for plan in plans if not problem.exclusive or len(set(plan % problem.posts)) == len(plan))
-    return min((evaluate(problem, plan) for plan in apart if not broken_rules(problem, plan)), key=lambda s: s.rank)
+    return [plan for plan in apart if not broken_rules(problem, plan)]
+
+
+def best_score(problem):
+    return min((evaluate(problem, plan) for plan in every_plan(problem)), key=lambda score: score.rank)

@@ -77,13 +77,28 @@ def elements(*ways):
     ]
 
 
+def tagged(items, number, tags):
+    """The items, with tags on one node."""
+    return [{**item, "tags": tags} if (item["type"], item["id"]) == ("node", number) else item for item in items]
+
+
+def restriction(source, via, target, tags, number=0):
+    """From one way to another, through a node or a list of ways."""
+    middle = [("way", way, "via") for way in via] if isinstance(via, list) else [("node", via, "via")]
+    members = [("way", source, "from"), *middle, ("way", target, "to")]
+    members = [dict(zip(("type", "ref", "role"), member)) for member in members]
+    return {"type": "relation", "id": number + 1, "members": members, "tags": {"type": "restriction", **tags}}
+
+
 def osm_xml(items):
     def text(item):
-        if item["type"] == "node":
-            return '<node id="{id}" lat="{lat}" lon="{lon}"/>'.format(**item)
-        nodes = "".join(f'<nd ref="{number}"/>' for number in item["nodes"])
-        tags = "".join(f"<tag k={quoteattr(key)} v={quoteattr(value)}/>" for key, value in item["tags"].items())
-        return f'<way id="{item["id"]}">{nodes}{tags}</way>'
+        place = ' lat="{lat}" lon="{lon}"'.format(**item) if item["type"] == "node" else ""
+        parts = [
+            *(f'<nd ref="{number}"/>' for number in item.get("nodes", ())),
+            *('<member type="{type}" ref="{ref}" role="{role}"/>'.format(**one) for one in item.get("members", ())),
+            *(f"<tag k={quoteattr(key)} v={quoteattr(value)}/>" for key, value in item.get("tags", {}).items()),
+        ]
+        return f'<{item["type"]} id="{item["id"]}"{place}>{"".join(parts)}</{item["type"]}>'
 
     return f'<?xml version="1.0"?><osm version="0.6">{"".join(map(text, items))}</osm>'
 

@@ -1,11 +1,15 @@
 """The real wheels that `make wheels` downloads, and a synthetic package on a loopback index."""
 
 import io
+import os
 import socket
+import ssl
+import subprocess
 import threading
 import zipfile
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 
 from support import ROOT
 
@@ -13,18 +17,18 @@ WHEEL = "pebble-1.0-py3-none-any.whl"
 
 
 def real_wheels():
-    folder = ROOT / "build" / "wheels"
+    folder = Path(os.environ.get("TABULEIRO_TEST_WHEELS") or ROOT / "build" / "wheels")
     assert (folder / ".ready").exists(), "run `make wheels` first"
     return folder
 
 
-def synthetic_wheel(name="pebble", scripts=()):
+def synthetic_wheel(name="pebble", scripts=(), version="1.0"):
     files = {
         f"{name}.py": "",
-        f"{name}-1.0.dist-info/METADATA": f"Metadata-Version: 2.1\nName: {name}\nVersion: 1.0\n",
-        f"{name}-1.0.dist-info/WHEEL": "Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n",
-        f"{name}-1.0.dist-info/RECORD": "",
-        **{f"{name}-1.0.data/scripts/{script}": text for script, text in dict(scripts).items()},
+        f"{name}-{version}.dist-info/METADATA": f"Metadata-Version: 2.1\nName: {name}\nVersion: {version}\n",
+        f"{name}-{version}.dist-info/WHEEL": "Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n",
+        f"{name}-{version}.dist-info/RECORD": "",
+        **{f"{name}-{version}.data/scripts/{script}": text for script, text in dict(scripts).items()},
     }
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w") as archive:
@@ -58,9 +62,23 @@ class _Index(BaseHTTPRequestHandler):
         pass
 
 
+def self_signed(folder):
+    """A certificate for 127.0.0.1 that no system trusts. Its key is beside it."""
+    file = folder / "certificate.pem"
+    key = ["-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes", "-keyout", folder / "key.pem"]
+    extensions = ["-addext", "subjectAltName=IP:127.0.0.1", "-addext", "basicConstraints=critical,CA:FALSE"]
+    command = ["openssl", "req", "-x509", "-subj", "/CN=127.0.0.1", "-out", file, *key, *extensions]
+    subprocess.run(command, check=True, capture_output=True)
+    return file
+
+
 @contextmanager
-def loopback_index():
+def loopback_index(certificate=None):
     with ThreadingHTTPServer(("127.0.0.1", 0), _Index) as server:
+        if certificate:
+            context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+            context.load_cert_chain(certificate, certificate.with_name("key.pem"))
+            server.socket = context.wrap_socket(server.socket, server_side=True)
         server.files, server.fault, server.requests = {WHEEL: synthetic_wheel()}, "", []
         server.url = f"http://127.0.0.1:{server.server_port}/simple/"
         threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()

@@ -5,7 +5,7 @@ import os
 from tabuleiro.planning.catalogue.options import check_options
 from tabuleiro.planning.catalogue.parameters import Tool
 from tabuleiro.planning.catalogue.streets import STREET_OPTIONS
-from tabuleiro.planning.monitor import Monitor
+from tabuleiro.planning.entry.monitor import Monitor
 from tabuleiro.planning.points import place_points
 from tabuleiro.planning.streets.loading import load_network
 

@@ -74,3 +74,10 @@ def write_zip(path, files):
         for name, text in files.items():
             archive.writestr(name, text)
     return path
+
+
+def trip_table(rows, stops=STOPS):
+    table = pd.DataFrame(rows, columns=["start_time", "end_time", "from_stop", "to_stop"])
+    for side in ("from", "to"):
+        table[[f"{side}_lon", f"{side}_lat"]] = degrees([stops[name] for name in table[f"{side}_stop"]])
+    return table

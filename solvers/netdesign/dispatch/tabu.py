@@ -4,13 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Integers
-from ..chance import RandomState, below
-from ..compiling import kernel, step
+from ...arrays import Floats, Integers
+from ...chance import RandomState, below
+from ...compiling import kernel, step
 from .chains import Board, Chains, new_board, new_chains, price_shifts, settle
 from .problem import ROUNDING, Dispatch
 
 _PROMISE = 0.3  # a vehicle is tried only where direct shifts could repay this share of it
+_SHORTEST_TENURE = 2  # moves; with some twenty services, a longer tabu leaves too few to choose from
+_TENURE_SPREAD = 3  # drawn at random, which breaks cycles
+_SPARE_RECORDS = 10  # a search makes at most `patience` moves for each service, and for so many more
 
 
 class Boards(NamedTuple):
@@ -23,7 +26,8 @@ class Boards(NamedTuple):
 @step
 def _copy(source: Board, target: Board) -> None:
     for service in range(len(source.room)):
-        target.room[service], target.vehicles[service] = source.room[service], source.vehicles[service]
+        target.room[service] = source.room[service]
+        target.vehicles[service] = source.vehicles[service]
         for destination in range(source.flow.shape[1]):
             target.flow[service, destination] = source.flow[service, destination]
         for other in range(len(source.room)):
@@ -42,7 +46,8 @@ def _trim(dispatch: Dispatch, board: Board) -> float:
                 load += board.flow[service, destination]
                 total += board.flow[service, destination] * dispatch.rates[service, destination]
         if service < len(dispatch.fixed):
-            unpaid, capacity = load - dispatch.paid[service], dispatch.capacity[service]
+            unpaid = load - dispatch.paid[service]
+            capacity = dispatch.capacity[service]
             board.vehicles[service] = max(0.0, np.ceil(unpaid / capacity - 1.5 * ROUNDING))
             board.room[service] = board.vehicles[service] * capacity - unpaid
             total += board.vehicles[service] * dispatch.fixed[service]
@@ -52,14 +57,16 @@ def _trim(dispatch: Dispatch, board: Board) -> float:
 @step
 def _fill_greedily(dispatch: Dispatch, board: Board, order: Integers) -> None:
     """Each path in `order` takes all that it can. Until then a load is held."""
-    held, destinations = len(dispatch.fixed), len(dispatch.volume)
+    held = len(dispatch.fixed)
+    destinations = len(dispatch.volume)
     for service in range(held):
         board.room[service] = dispatch.paid[service] + dispatch.limit[service] * dispatch.capacity[service]
     board.room[held] = np.inf
     for destination in range(destinations):
         board.flow[held, destination] = dispatch.volume[destination]
     for path in order:
-        service, destination = path // destinations, path % destinations
+        service = path // destinations
+        destination = path % destinations
         amount = min(board.flow[held, destination], board.room[service])
         board.flow[held, destination] -= amount
         board.flow[service, destination] += amount
@@ -86,9 +93,12 @@ def _choose_move(
     dispatch: Dispatch, boards: Boards, chains: Chains, tabu: Integers, cost: float, record: float, first: int
 ) -> tuple[int, float]:
     """The first move that lowers the cost, or else the least bad. A tabu one must set a record."""
-    chosen, chosen_cost, services = -1, np.inf, len(dispatch.fixed)
+    chosen = -1
+    chosen_cost = np.inf
+    services = len(dispatch.fixed)
     for turn in range(2 * services):
-        service, change = (first + turn // 2) % services, 2 * (turn % 2) - 1
+        service = (first + turn // 2) % services
+        change = 1 if turn % 2 else -1
         if boards.current.vehicles[service] + change < 0:
             continue
         if change > 0 and not _is_promising(dispatch, boards.current, service):
@@ -100,7 +110,8 @@ def _choose_move(
         tried = _trim(dispatch, boards.trial)
         moved = boards.trial.vehicles[service] != boards.current.vehicles[service]
         if moved and tried < chosen_cost and (tabu[service] <= 0 or tried < record):
-            chosen, chosen_cost = service, tried
+            chosen = service
+            chosen_cost = tried
             _copy(boards.trial, boards.chosen)
             if tried < cost:
                 break
@@ -122,20 +133,24 @@ def _search(
     settle(dispatch, boards.current, chains)
     cost = record = _trim(dispatch, boards.current)
     _copy(boards.current, boards.best)
-    stalled, services = 0, len(tabu)
-    for _ in range(patience * (services + 10)):
-        aspiration = record - 1e-9 * abs(record)
+    stalled = 0
+    services = len(tabu)
+    for _ in range(patience * (services + _SPARE_RECORDS)):
+        aspiration = record - ROUNDING * abs(record)
         service, cost = _choose_move(dispatch, boards, chains, tabu, cost, aspiration, below(chance, services))
         if service < 0:
             break
         _copy(boards.chosen, boards.current)
         for other in range(services):
             tabu[other] -= 1
-        tabu[service] = 2 + below(chance, 3)
+        tabu[service] = _SHORTEST_TENURE + below(chance, _TENURE_SPREAD)
         if cost < aspiration:
-            record, stalled = cost, 0
+            record = cost
+            stalled = 0
             _copy(boards.current, boards.best)
-        elif (stalled := stalled + 1) >= patience:
+            continue
+        stalled += 1
+        if stalled >= patience:
             break
 
 

@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Integers
-from ..compiling import inlined, step
+from ...arrays import Floats, Integers
+from ...compiling import inlined, step
 from .problem import ROUNDING, Dispatch
 
 ANY: Any = np.int64(-1)  # typed, or numba would compile each step for it apart
+_CHAINS_PER_ITEM = 4  # for each load and service; after that, settling only relieves overloads, so that it ends
 
 
 class Board(NamedTuple):
@@ -35,14 +36,25 @@ class Chains(NamedTuple):
 
 def new_board(dispatch: Dispatch) -> Board:
     rows = len(dispatch.rates)
-    shifts = np.zeros((rows, rows)), np.zeros((rows, rows), np.int64)
-    return Board(np.zeros(dispatch.rates.shape), np.zeros(rows), np.zeros(rows), *shifts)
+    return Board(
+        flow=np.zeros(dispatch.rates.shape),
+        room=np.zeros(rows),
+        vehicles=np.zeros(rows),
+        shift_cost=np.zeros((rows, rows)),
+        shift_load=np.zeros((rows, rows), np.int64),
+    )
 
 
 def new_chains(dispatch: Dispatch, longest: int) -> Chains:
     shape = longest + 1, len(dispatch.rates)
-    by_service = np.zeros(shape[1]), np.zeros(shape[1], np.int64)
-    return Chains(np.zeros(shape), np.zeros(shape, np.int64), *by_service, *np.zeros((2, shape[0]), np.int64))
+    return Chains(
+        cost=np.zeros(shape),
+        previous=np.zeros(shape, np.int64),
+        least=np.zeros(shape[1]),
+        links=np.zeros(shape[1], np.int64),
+        walk=np.zeros(shape[0], np.int64),
+        loads=np.zeros(shape[0], np.int64),
+    )
 
 
 @inlined
@@ -55,7 +67,8 @@ def _offer(dispatch: Dispatch, board: Board, service: int, destination: int) -> 
     for other in range(len(board.room)):
         change = dispatch.rates[other, destination] - dispatch.rates[service, destination]
         if change < board.shift_cost[service, other]:
-            board.shift_cost[service, other], board.shift_load[service, other] = change, destination
+            board.shift_cost[service, other] = change
+            board.shift_load[service, other] = destination
 
 
 @step
@@ -86,7 +99,8 @@ def _grow(dispatch: Dispatch, board: Board, chains: Chains, source: int, longest
                 runs = to == rows - 1 or board.vehicles[to] > 0 or dispatch.paid[to] > 0
                 if runs and total + 1e-10 * abs(total) + 1e-12 < chains.least[to]:
                     chains.cost[links, to] = chains.least[to] = total
-                    chains.previous[links, to], chains.links[to] = service, links
+                    chains.previous[links, to] = service
+                    chains.links[to] = links
 
 
 @step
@@ -123,8 +137,11 @@ def _find(dispatch: Dispatch, board: Board, chains: Chains, source: int, longest
 @step
 def _push(dispatch: Dispatch, board: Board, chains: Chains, start: int, end: int) -> None:
     """Move as much as the chain allows."""
-    walk, loads = chains.walk, chains.loads
-    first, last, amount = walk[start], walk[end], np.inf
+    walk = chains.walk
+    loads = chains.loads
+    first = walk[start]
+    last = walk[end]
+    amount = np.inf
     if first != last:
         amount = board.room[last]
         if board.room[first] < -dust(dispatch, first):
@@ -146,7 +163,7 @@ def _push(dispatch: Dispatch, board: Board, chains: Chains, start: int, end: int
 @step
 def settle(dispatch: Dispatch, board: Board, chains: Chains) -> None:
     """Apply chains until no service is overloaded and none lowers the cost."""
-    patience = 4 * (len(dispatch.volume) + len(board.room))
+    patience = _CHAINS_PER_ITEM * (len(dispatch.volume) + len(board.room))
     while True:
         source = ANY
         for service in range(len(board.room) - 1):

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats
-from ..highs import Model
+from ...arrays import Floats
+from ...highs import Model
 
 ROUNDING = 1e-9  # of a vehicle
 
@@ -32,7 +32,8 @@ def evaluate(dispatch: Dispatch, flow: Floats) -> float:
 
 def dispatch_model(dispatch: Dispatch) -> Model:
     """The variables are the vehicles and then the flows, held ones included."""
-    services, destinations = len(dispatch.fixed), len(dispatch.volume)
+    services = len(dispatch.fixed)
+    destinations = len(dispatch.volume)
     loads = sparse.kron(sparse.eye_array(services, services + 1), np.ones((1, destinations)))
     totals = sparse.kron(np.ones((1, services + 1)), sparse.eye_array(destinations))
     rates = dispatch.rates.ravel()
