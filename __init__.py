@@ -3,6 +3,8 @@
 Nothing is imported here until it is used, because QGIS loads this file and must not load the engine's libraries.
 """
 
+__version__ = "0.2.0"
+
 _SHARED = {
     "InputError": ".solvers.errors",
     "Result": ".planning.results.result",
@@ -25,7 +27,7 @@ def __getattr__(name: str) -> object:
     # QGIS asks for qCleanupResources while it unloads the plugin, when an import would leave stale modules behind.
     could_be_tool = name.islower() and not name.startswith("_")
     if could_be_tool and name in (tools := import_module(".planning.catalogue", __name__).TOOLS):
-        return import_module(".planning.api", __name__).tool_function(tools[name])
+        return import_module(".planning.entry.api", __name__).tool_function(tools[name])
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

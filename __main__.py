@@ -21,5 +21,7 @@ def _load_package() -> str:
 if __name__ == "__main__":
     package = __package__ or _load_package()
     if sys.argv[1:] == ["engine"]:
-        importlib.import_module(f"{package}.planning.engine").serve()
-    importlib.import_module(f"{package}.planning.command_line").run()
+        importlib.import_module(f"{package}.planning.entry.engine").serve()
+    if sys.argv[1:] == ["compile-ahead"]:
+        importlib.import_module(f"{package}.planning.entry.warming").compile_ahead()
+    importlib.import_module(f"{package}.planning.entry.command_line").run()

@@ -9,8 +9,8 @@ from ...solvers.arrays import Floats
 from ...solvers.errors import InputError
 from ..catalogue.language import tr
 from ..catalogue.options import Options
-from ..monitor import Monitor
-from ..reading import source_name
+from ..entry.monitor import Monitor
+from ..opening.reading import source_name
 from ..streets.network import Network
 from ..tables import Table, read_table
 
@@ -31,8 +31,9 @@ def _class_costs(source: Any, class_field: str) -> dict[str, float]:
     table = read_table(source)
     class_column = table.require(None, dict.fromkeys([class_field, *_CLASS_NAMES_IN_TABLE]))
     cost_column = table.require(None, _COST_NAMES)
-    allowed, costs = ~np.isin(table.keys(cost_column), _FORBIDDEN), np.full(len(table), np.inf)
-    costs[allowed] = table.take(allowed).amounts(cost_column)
+    allowed = ~np.isin(table.keys(cost_column), _FORBIDDEN)
+    costs = np.full(len(table), np.inf)
+    costs[allowed] = table.take(allowed).amounts(cost_column, unit="/m")
     classes = table.keys(class_column)
     by_class = dict(zip(classes, costs))
     if (twice := costs != np.array([by_class[name] for name in classes])).any():
@@ -68,15 +69,17 @@ def street_prices(network: Network, options: Options, monitor: Monitor) -> Price
     streets = Table(network.frame.set_axis(network.frame.index + 1), source_name(options["streets"]))
     class_field = streets.find(options["class_field"], _CLASS_NAMES)
     classes = streets.texts(class_field) if class_field else np.full(len(streets), "", object)
-    per_metre, usual = np.full(len(streets), np.nan), options["cost_per_metre"]
+    per_metre = np.full(len(streets), np.nan)
+    usual = options["cost_per_metre"]
     if cost_field := streets.find(options["cost_field"]):
-        per_metre = streets.amounts(cost_field, empty=np.nan)
+        per_metre = streets.amounts(cost_field, empty=np.nan, unit="/m")
     if options["cost_table"] is not None:
         by_class = _table_costs(streets, class_field, options["cost_table"])
         per_metre = np.where(np.isnan(per_metre) | np.isinf(by_class), by_class, per_metre)
     unpriced = np.isnan(per_metre)
     if unpriced.any() and (cost_field or options["cost_table"] is not None):
-        count, names = int(unpriced.sum()), ", ".join(f"“{name}”" for name in pd.unique(classes[unpriced])[:12])
+        count = int(unpriced.sum())
+        names = ", ".join(f"“{name}”" for name in pd.unique(classes[unpriced])[:12])
         if usual is None and options["cost_table"] is not None:
             raise InputError(
                 "{file} has no cost for these street classes: {names}. Add them, or give a general cost per metre.",
@@ -85,11 +88,19 @@ def street_prices(network: Network, options: Options, monitor: Monitor) -> Price
             )
         if usual is None:
             raise InputError(
-                "In {file}, {count:,} street segments have an empty “{field}”. Fill it in, or give a cost per metre "
-                "for the rest.",
+                "In {file}, {count:,} street segment has an empty “{field}”. Fill it in, or give a cost per "
+                "metre for the rest.",
+                "In {file}, {count:,} street segments have an empty “{field}”. Fill it in, or give a cost "
+                "per metre for the rest.",
                 file=streets.file,
                 count=count,
                 field=cost_field,
             )
-        monitor.note(tr("{count:,} street segments take the general cost per metre.", count=count))
+        monitor.note(
+            tr(
+                "{count:,} street segment takes the general cost per metre.",
+                "{count:,} street segments take the general cost per metre.",
+                count=count,
+            )
+        )
     return Prices(np.where(unpriced, 1.0 if usual is None else usual, per_metre), classes)

@@ -2,22 +2,32 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
-from ...solvers.search import Progress, Watch
-from ...solvers.steiner.solve import SteinerOutcome, solve
+from ...solvers.arrays import Integers
+from ...solvers.search import Outcome, Progress, Settings, Watch, checked_bound
+from ...solvers.steiner import METHODS
+from ...solvers.steiner.instance import ROUNDING
 from ..catalogue.language import tr
 from ..catalogue.options import Options
-from ..monitor import Monitor, search_settings
+from ..entry.going_on import resumable
+from ..entry.monitor import Monitor, search_settings
 from ..points import point_figures, rejected_layers
 from ..results.result import Result, search_figures
+from .case import Case, load_case
+from .choosing import choose_terminals, cost_headline
 from .design import Design, trace_design
-from .layers import backbone_sketch, design_layers
+from .layers import NEW_LINE, backbone_sketch, design_layers
 from .model import Model, steiner_model
-from .site import Site, load_site
+from .stages import stage_chart, stage_layer
+from .summary import design_summary
+from .wishes import Wishes, read_wishes
 
 
-def _watch(site: Site, model: Model, monitor: Monitor) -> Watch:
-    watch = monitor.watch(lambda edges: backbone_sketch(site, model.segments[edges]))
+def _watch(case: Case, model: Model, monitor: Monitor) -> Watch:
+    watch = monitor.watch(
+        lambda edges: backbone_sketch(case, model.segments[edges]), {"": NEW_LINE}, cost_headline(case)
+    )
 
     def report(progress: Progress) -> None:
         watch.report(progress._replace(objective=(progress.objective or 0.0) + model.constant))
@@ -25,53 +35,60 @@ def _watch(site: Site, model: Model, monitor: Monitor) -> Watch:
     return replace(watch, report=report)
 
 
-def _quality(cost: float, bound: float) -> str:
-    if bound >= cost:
-        return tr("No cheaper backbone is possible.")
-    if bound < cost / 2:
-        return tr("No backbone can cost less than {bound:,.0f}.", bound=math.floor(bound))
-    share = math.ceil((cost / bound - 1) * 1e4) / 1e4
-    return tr("It is at most {share:.2%} above the cheapest possible.", share=share)
+def _true_bound(outcome: Outcome[Integers], model: Model, cost: float) -> float | None:
+    """The solver's bound, with the costs that its model leaves out."""
+    if outcome.bound is None:
+        return None
+    bound = outcome.bound + model.constant
+    return checked_bound(cost if math.isclose(bound, cost, rel_tol=ROUNDING) else bound, cost)
 
 
-def _summary(design: Design, outcome: SteinerOutcome, bound: float) -> list[str]:
-    site = design.site
-    summary = [
-        tr(
-            "The backbone joins {count:,} terminals with {km:,.2f} km along the streets, and costs {cost:,.2f}.",
-            count=len(site.terminals),
-            km=design.metres / 1000,
-            cost=design.cost,
-        ),
-        _quality(design.cost, bound),
-    ]
-    if in_ducts := site.network.streets.length[design.segments] @ site.duct[design.segments]:
-        summary.append(tr("{km:,.2f} km of it runs in existing ducts.", km=in_ducts / 1000))
-    if round(site.drop_metres):
-        summary.append(tr("The drops add {metres:,.0f} m of line.", metres=site.drop_metres))
-    text = tr(
-        "Reductions shrank the search from {junctions:,} junctions and {segments:,} segments to {nodes:,} and "
-        "{edges:,}.",
-        junctions=outcome.before.nodes,
-        segments=outcome.before.edges,
-        nodes=outcome.after.nodes,
-        edges=outcome.after.edges,
-    )
-    return [*summary, text]
+def _join_all(case: Case, method: str, settings: Settings, monitor: Monitor) -> Outcome[Design]:
+    model = steiner_model(case)
+    outcome: Outcome[Any] = resumable(METHODS[method])(model.problem, settings, _watch(case, model, monitor))
+    design = trace_design(case, model.segments[outcome.solution])
+    return replace(outcome, solution=design, objective=design.cost, bound=_true_bound(outcome, model, design.cost))
+
+
+def _figures(design: Design, wishes: Wishes) -> dict[str, Any]:
+    case = design.case
+    figures = {
+        "goal": wishes.goal,
+        "cost": design.cost,
+        "joined": int(design.joined.sum()),
+        "length_m": design.metres,
+        "drops_m": design.drop_metres,
+        **point_figures(case.terminals, case.sources),
+    }
+    if wishes.goal != "all":
+        figures["value"] = float(wishes.value[design.joined].sum())
+    if case.sources is not None:
+        figures["reach_m"] = design.reach
+    if case.ducts is not None:
+        figures |= {"ducts_m": case.ducts.metres, "unusable_ducts_m": case.ducts.unusable_metres}
+    return figures
 
 
 def run(options: Options, monitor: Monitor) -> Result:
-    settings, site = search_settings(options), load_site(options, monitor)
-    model = steiner_model(site)
+    settings = search_settings(options)
+    case = load_case(options, monitor)
+    wishes = read_wishes(case, options, monitor)
     monitor.begin(tr("Searching"))
-    outcome = solve(model.problem, settings, _watch(site, model, monitor), options["method"])
-    design = trace_design(site, model.segments[outcome.solution])
-    bound = max(0.0, design.cost - (outcome.objective - (outcome.bound or 0.0)))
-    figures = {
-        **search_figures(replace(outcome, objective=design.cost, bound=bound), settings.seed),
-        "length_m": design.metres,
-        "drops_m": site.drop_metres,
-        **point_figures(site.terminals, site.sources),
-    }
-    layers = [*rejected_layers(site.terminals, site.sources), *design_layers(design), *site.network.notes]
-    return Result("backbone", figures, _summary(design, outcome, bound), layers, credits=site.network.credits)
+    stages: list[Design] = []
+    # The Steiner model prices junctions exactly only if every branch is at one, and a branch to a duct is not.
+    is_inexact = case.ducts is not None and case.junction_cost > 0
+    if wishes.is_choice or (is_inexact and options["method"] != "published"):
+        outcome, stages = choose_terminals(case, wishes, options["method"], settings, monitor)
+    else:
+        outcome = _join_all(case, options["method"], settings, monitor)
+        outcome = replace(outcome, bound=None) if is_inexact else outcome
+    design = outcome.solution
+    shown = wishes if wishes.is_choice else None
+    layers = [*rejected_layers(case.terminals, case.sources), *design_layers(design, shown, stages)]
+    figures = {**search_figures(outcome, settings.seed), **_figures(design, wishes)}
+    result = Result("backbone", figures, design_summary(design, outcome.bound, shown), layers + case.network.notes)
+    result.credits = case.network.credits
+    if stages:
+        result.layers.append(stage_layer(stages, wishes))
+        result.charts.append(stage_chart(stages, wishes))
+    return result

@@ -8,9 +8,10 @@ import shapely
 from ...solvers.arrays import Flags, Floats, Integers
 from ...solvers.errors import InputError
 from ...solvers.paths import edges_to, nearest_sources
+from ...solvers.profiles import Profile
 from ...solvers.scheduling.driving import drive_rows
 from ...solvers.search import Watch, map_in_threads
-from ...solvers.travel import Traveller, travel_graph
+from ...solvers.travel import travel_graph, traveller_for
 from ..points import route_line
 from .places import Places
 
@@ -33,8 +34,12 @@ class Drives:
                 starts=len(targets),
                 limit=MOST_PAIRS,
             )
-        self._places, self._sources, self._targets, self._speed, self._detour = places, sources, targets, speed, detour
-        self._graph = travel_graph(places.network.streets, Traveller(speed, motorised=True))
+        self._places = places
+        self._sources = sources
+        self._targets = targets
+        self._speed = speed
+        self._detour = detour
+        self._graph = travel_graph(places.network.streets, traveller_for(Profile.BUS, speed))
         self.seconds, self.km = np.empty((2, len(sources), len(targets)), np.float32)
 
     def rows(self, places: Any) -> Integers:
@@ -45,20 +50,24 @@ class Drives:
 
     def _shortcut(self, source: Any, target: Any) -> tuple[Flags, Floats]:
         """Whether two places are so far out that a bus would not come back to the streets, and their distance."""
-        xy, beyond = self._places.xy, self._places.beyond
+        xy = self._places.xy
+        beyond = self._places.beyond
         straight = np.hypot(xy[source, 0] - xy[target, 0], xy[source, 1] - xy[target, 1])
         both_out = (beyond[source] > 0) & (beyond[target] > 0)
         return both_out & (straight < 2 * (beyond[source] + beyond[target])), straight
 
     def _measure_rows(self, rows: Integers) -> None:
-        places, sources, targets = self._places, self._sources[rows], self._targets
+        places = self._places
+        sources = self._sources[rows]
+        targets = self._targets
         metres = drive_rows(
             self._graph, places.network.streets.length, places.junction[sources], places.junction[targets]
         )
         metres += self._detour * (places.beyond[sources, None] + places.beyond[targets])
         direct, straight = self._shortcut(sources[:, None], targets)
         at_own_speed, length = np.where(direct, self._detour * straight, metres)
-        self.seconds[rows], self.km[rows] = np.ceil(at_own_speed * 3.6 / self._speed - 1e-3), length / 1000
+        self.seconds[rows] = np.ceil(at_own_speed * 3.6 / self._speed - 1e-3)
+        self.km[rows] = length / 1000
 
     def measure(self, threads: int, watch: Watch) -> None:
         parts = 1 + len(self._sources) * self._places.network.streets.junctions // _JUNCTIONS_AT_ONCE
@@ -66,7 +75,8 @@ class Drives:
 
     def lines(self, sources: Integers, targets: Integers) -> Any:
         """Each drive as a line in the streets' system."""
-        places, lines = self._places, {}
+        places = self._places
+        lines = {}
         own = shapely.get_coordinates(places.network.ground.from_plane(shapely.points(places.xy)))
         for source in np.unique(sources).tolist():
             reached = np.unique(targets[sources == source])

@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from ...solvers.arrays import Flags
 from ...solvers.errors import InputError
-from ..reading import open_zip
+from ..opening.reading import open_zip
 from ..tables import Table
 from ..tables.decoding import decode_text
 from ..tables.reading import table_from_bytes
@@ -79,14 +80,16 @@ class Feed:
         """A long file, some thousands of rows at a time."""
         text = decode_text(self.data(name), self.label(name)).lstrip()
         text = text if "\n" in text else text.replace("\r", "\n")
-        start, rows_before = text.find("\n") + 1, 0
+        start = text.find("\n") + 1
+        rows_before = 0
         header = text[:start]
         while 0 < start < len(text):
             end = text.find("\n", start + _PART) + 1 or len(text)
             part = table_from_bytes((header + text[start:end]).encode(), self.label(name))
             part.frame.index += rows_before
             yield replace(part, mark=".")
-            start, rows_before = end, rows_before + text.count("\n", start, end)
+            rows_before += text.count("\n", start, end)
+            start = end
 
 
 def _feed_in_folder(folder: Path) -> Feed:
@@ -128,8 +131,14 @@ def texts(table: Table, name: str) -> Any:
     return table.texts(found) if found else np.full(len(table), "", object)
 
 
+def distinct_rows(table: Table, *key: str) -> tuple[Table, Flags]:
+    """A row that stands twice counts once. Also marks the rows that differ from an earlier one with their key."""
+    table = table.take(~table.frame.duplicated().to_numpy())
+    return table, table.frame.duplicated([column(table, name) for name in key]).to_numpy()
+
+
 def without_repeats(table: Table, *key: str) -> Table:
-    """A row that stands twice counts once. Different rows with the same key are refused."""
-    table, columns = table.take(~table.frame.duplicated().to_numpy()), [column(table, name) for name in key]
-    refuse_repeats(table, columns[-1], table.frame.duplicated(columns).to_numpy())
+    """Different rows with the same key are refused."""
+    table, repeated = distinct_rows(table, *key)
+    refuse_repeats(table, column(table, key[-1]), repeated)
     return table

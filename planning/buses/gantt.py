@@ -8,13 +8,19 @@ import pandas as pd
 
 from ..catalogue.language import tr
 from ..results import style
-from ..results.result import Figure
-from .duties import Duties
+from ..results.result import Chart
+from .duties import Duties, outing_numbers
 from .layers import depot_color
 from .places import Places
 
-_WIDTH, _LEFT, _RIGHT, _TOP, _HEADING = 900, 34, 20, 44, 24
-_TALLEST_ROW, _LOWEST_ROW, _USUAL_HEIGHT = 14.0, 3.0, 1100
+_WIDTH = 900
+_LEFT = 34
+_RIGHT = 20
+_TOP = 44
+_HEADING = 24
+_TALLEST_ROW = 14.0
+_LOWEST_ROW = 3.0
+_USUAL_HEIGHT = 1100
 _LETTER = 5.5  # about how wide a letter of a label is
 
 
@@ -43,20 +49,25 @@ def _hours(first: int, last: int, bottom: float) -> Iterator[str]:
             yield _text(x, y, f"{hour:02}:00", 'text-anchor="middle" font-size="11"')
 
 
-def gantt_chart(places: Places, duties: Duties) -> Figure:
+def gantt_chart(places: Places, duties: Duties) -> Chart:
     blocks = duties.runs.groupby("block").agg(depot=("depot", "first"), start=("start", "min"), end=("end", "max"))
     row = float(np.clip(_USUAL_HEIGHT / len(blocks), _LOWEST_ROW, _TALLEST_ROW))
     middle = _TOP + _HEADING * blocks["depot"].rank(method="dense") + row * (blocks.index - 0.5)
-    first, last = int(blocks["start"].min() // 3600), int(blocks["end"].max() // 3600) + 1
-    scale, bottom = (_WIDTH - _LEFT - _RIGHT) / (3600 * (last - first)), middle.max() + row
+    first = int(blocks["start"].min() // 3600)
+    last = int(blocks["end"].max() // 3600) + 1
+    scale = (_WIDTH - _LEFT - _RIGHT) / (3600 * (last - first))
+    bottom = middle.max() + row
 
     def placed(rows: pd.DataFrame) -> pd.DataFrame:
-        x, width = _LEFT + (rows["start"] - 3600 * first) * scale, (rows["end"] - rows["start"]) * scale
+        x = _LEFT + (rows["start"] - 3600 * first) * scale
+        width = (rows["end"] - rows["start"]) * scale
         return rows.assign(x=x, width=width, y=rows["block"].map(middle))
 
-    spans, trips = placed(blocks.reset_index()), placed(duties.trips)
+    spans = placed(blocks.reset_index())
+    trips = placed(duties.trips)
     parts = [*_legend(depot_color(blocks["depot"].iloc[0])), *_hours(first, last, bottom)]
-    parts.append(_bars(spans, style.GREY, min(1.0, row / 5)))
+    outings = duties.runs.groupby(outing_numbers(duties.runs)).agg({"block": "first", "start": "min", "end": "max"})
+    parts.append(_bars(placed(outings), style.GREY, min(1.0, row / 5)))
     parts.append(_bars(placed(duties.runs[duties.runs["km"] > 0]), style.BLACK, 0.35 * row))
     for depot, own in trips.groupby("depot"):
         heading = tr("{depot}. Buses: {count:,}", depot=places.depot_names[depot], count=own["block"].nunique())
@@ -71,4 +82,4 @@ def gantt_chart(places: Places, duties: Duties) -> Figure:
             )
     title = tr("The day of each bus")
     frame = f'viewBox="0 0 {_WIDTH} {bottom + 22:.0f}" role="img" aria-label="{escape(title)}" font-size="13"'
-    return Figure(title, f"<svg {frame}>{''.join(parts)}</svg>")
+    return Chart(title, f"<svg {frame}>{''.join(parts)}</svg>")

@@ -11,7 +11,8 @@ from ..results import style
 from ..results.result import Layer, with_columns
 from ..results.style import Category, Style, Symbol, single
 from .drives import Drives
-from .duties import Duties
+from .duties import Duties, outing_numbers
+from .linked_trips import pieces_of
 from .places import Places
 from .timetable import Timetable, clock_text
 
@@ -25,7 +26,8 @@ def depot_color(depot: int) -> str:
 def pull_out_sketch(timetable: Timetable, places: Places, schedule: Schedule) -> geopandas.GeoDataFrame:
     """Straight lines from the depots to where their buses start, for the preview."""
     first = first_trips(schedule.following)
-    pairs = np.unique([schedule.depot[first] + len(places.stops), timetable.trips["origin"].to_numpy()[first]], axis=1)
+    origins = timetable.trips["origin"].to_numpy()[pieces_of(timetable.trips).first[first]]
+    pairs = np.unique([schedule.depot[first] + len(places.stops), origins], axis=1)
     lines = places.network.ground.from_plane(shapely.linestrings(places.xy[pairs.T]))
     return geopandas.GeoDataFrame({"type": places.name[pairs[0]]}, geometry=lines)
 
@@ -101,7 +103,8 @@ def _movements(places: Places, rows: pd.DataFrame, source: str, target: str) -> 
 
 def _empty_runs(places: Places, drives: Drives, duties: Duties) -> Layer:
     runs = duties.runs[duties.runs["km"] > 0].reset_index(drop=True)
-    source, target = runs["source"].to_numpy(), runs["target"].to_numpy()
+    source = runs["source"].to_numpy()
+    target = runs["target"].to_numpy()
     table = _movements(places, runs, "source", "target").assign(
         kind=runs["kind"], km=runs["km"].round(3), estimated=places.beyond[source] + places.beyond[target] > 0
     )
@@ -116,17 +119,39 @@ def _empty_runs(places: Places, drives: Drives, duties: Duties) -> Layer:
     return Layer("empty_runs", tr("Empty runs"), frame, Style(categories, "depot"), _movement_aliases() | aliases)
 
 
+def _names_in(cells: pd.Series) -> str:
+    return ", ".join(filter(None, dict.fromkeys(cells)))
+
+
+def _longest_outings(duties: Duties) -> pd.DataFrame:
+    """By block: the most kilometres and hours between two visits to the depot. Kilometres only under a range."""
+    trips = duties.trips.reset_index(drop=True)
+    runs = duties.runs.groupby(outing_numbers(duties.runs))
+    outings = runs.agg(block=("block", "first"), km=("km", "sum"), start=("start", "min"), end=("end", "max"))
+    outings["km"] += trips.groupby(trips["from_depot"].cumsum())["km"].sum(min_count=1) if "km" in trips else np.nan
+    outings["hours"] = (outings["end"] - outings["start"]) / 3600
+    return outings.groupby("block")[["km", "hours"]].max()
+
+
 def _blocks(places: Places, duties: Duties) -> Layer:
-    trips, runs = duties.trips.groupby("block"), duties.runs.groupby("block")
+    trips = duties.trips.groupby("block")
+    runs = duties.runs.groupby("block")
+    longest = _longest_outings(duties)
     columns = {
         "depot": places.depot_names[trips["depot"].first()],
         "start_time": runs["start"].first().map(clock_text),
         "end_time": runs["end"].last().map(clock_text),
         "trips": trips.size(),
-        "routes": trips["route"].agg(lambda routes: ", ".join(filter(None, dict.fromkeys(routes)))),
+        "routes": trips["route"].agg(_names_in),
         "empty_km": runs["km"].sum().round(3),
         "wait_minutes": (trips["wait_before"].sum() / 60).round(2),
+        "agency": trips["agency"].agg(_names_in),
+        "vehicle_type": trips["vehicle_type"].agg(_names_in),
+        "depot_visits": trips["from_depot"].sum() - 1,
+        "longest_hours": longest["hours"].round(2),
     }
+    if longest["km"].notna().all():
+        columns["longest_km"] = longest["km"].round(3)
     aliases = {
         "block": tr("Block"),
         "depot": tr("Depot"),
@@ -136,6 +161,11 @@ def _blocks(places: Places, duties: Duties) -> Layer:
         "routes": tr("Routes"),
         "empty_km": tr("Empty running (km)"),
         "wait_minutes": tr("Waiting (minutes)"),
+        "agency": tr("Agency"),
+        "vehicle_type": tr("Type of vehicle"),
+        "depot_visits": tr("Returns during the day"),
+        "longest_hours": tr("Longest time out (hours)"),
+        "longest_km": tr("Longest distance out (km)"),
     }
     return Layer("blocks", tr("Blocks"), pd.DataFrame(columns).reset_index(), aliases=aliases, in_report=True)
 

@@ -8,16 +8,18 @@ import pandas as pd
 
 from ...solvers.arrays import Flags, Floats, Integers
 from ...solvers.errors import InputError
+from ...solvers.profiles import Profile
 from ...solvers.scheduling.problem import MOST_DEPOTS, MOST_TRIPS_TIMES_DEPOTS
-from ...solvers.travel import Streets, Traveller, round_trip_pieces
+from ...solvers.travel import Streets, round_trip_pieces, traveller_for
 from ..catalogue.language import tr
 from ..catalogue.options import Options
-from ..monitor import Monitor
+from ..entry.monitor import Monitor
 from ..points import Placed, place_points, place_table, split_network
 from ..streets.network import Network
 from .timetable import Timetable
 
-FARTHEST_STOP, FARTHEST_DEPOT = 200_000.0, 50_000.0  # metres from the streets
+FARTHEST_STOP = 200_000.0
+FARTHEST_DEPOT = 50_000.0  # metres from the streets
 _CAPACITIES = ("capacity", "capacidade", "buses", "vehicles", "fleet", "onibus", "veiculos", "frota", "vagas", "cap")
 _NAMES = ("name", "nome", "depot", "depot_name", "garage", "garagem", "depot_id", "id")
 
@@ -39,10 +41,15 @@ class Places:
     def depot_names(self) -> Any:
         return self.name[len(self.stops) :]
 
+    def count_beyond(self) -> tuple[int, int]:
+        """How many stops, and how many depots, lie beyond the streets."""
+        stops, depots = np.split(self.beyond, [len(self.stops)])
+        return int(np.count_nonzero(stops)), int(np.count_nonzero(depots))
+
 
 def _drivable(streets: Streets) -> Flags:
     """The largest set of segments among which a bus can get from any one to any other."""
-    inside, piece, lengths = round_trip_pieces(streets, Traveller(1.0, motorised=True))
+    inside, piece, lengths = round_trip_pieces(streets, traveller_for(Profile.BUS, 1.0))
     return inside & (piece == lengths.argmax())
 
 

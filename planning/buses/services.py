@@ -1,7 +1,8 @@
 """On which days a feed's services run. Days are ordinals, and services are positions in `Services.ids`."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,8 @@ from ...solvers.arrays import Flags, Floats, Integers
 from ...solvers.errors import InputError
 from ..tables import Table
 from ..tables.times import day_number
-from .feed import Feed, column, without_repeats
+from .feed import Feed, column
+from .flaws import Flaws
 
 _WEEKDAYS = ("sunday", "monday", "tuesday", "wednesday", "thursday", "friday", "saturday")  # by ordinal modulo 7
 
@@ -23,6 +25,7 @@ class Services:
     first: Integers
     last: Integers
     exceptions: pd.DataFrame  # service, day, runs
+    flaws: Flaws = field(default_factory=Flaws)  # the feed's bad rows so far
 
     def running(self, day: int) -> Flags:
         runs = self.weekdays[:, day % 7] & (self.first <= day) & (day <= self.last)
@@ -49,10 +52,14 @@ class Services:
         return pd.Series(total, days)[total > 0]
 
 
-def _days(table: Table, name: str) -> Integers:
+def _days_or_nan(table: Table, name: str) -> Floats:
     codes, cells = pd.factorize(table.texts(column(table, name)))
     dashed = (re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", cell) for cell in cells)
-    days = np.array([day_number(cell, day_first=True) if cell[:4].isdigit() else np.nan for cell in dashed])[codes]
+    return np.array([day_number(cell, day_first=True) if cell[:4].isdigit() else np.nan for cell in dashed])[codes]
+
+
+def _days(table: Table, name: str) -> Integers:
+    days = _days_or_nan(table, name)
     if np.isnan(days).any():
         raise InputError(
             "In {file}, row {row}, “{field}” is “{value}”, which is not a date. Write it as 20241231.",
@@ -73,29 +80,57 @@ def _switch(table: Table, name: str, on: str, off: str) -> Flags:
     return cells == on
 
 
+def _sound_rows(table: Table, dates: Sequence[str], switches: Sequence[str], off: str, flaws: Flaws) -> Flags:
+    """The others are refused later, if a chosen trip has their service."""
+
+    def refuse(rows: Table) -> None:
+        for name in dates:
+            _days(rows, name)
+        for name in switches:
+            _switch(rows, name, "1", off)
+
+    dated = [np.isfinite(_days_or_nan(table, name)) for name in dates]
+    switched = [np.isin(table.texts(column(table, name)), ("1", off)) for name in switches]
+    sound = np.all([*dated, *switched], axis=0)
+    flaws.note(table, ~sound, refuse, service_id=table.texts(column(table, "service_id")))
+    if not sound.any():
+        refuse(table)
+    return sound
+
+
 def read_services(feed: Feed) -> Services:
-    weekly, dated = feed.optional_table("calendar.txt"), feed.optional_table("calendar_dates.txt")
+    weekly = feed.optional_table("calendar.txt")
+    dated = feed.optional_table("calendar_dates.txt")
     if weekly is None and dated is None:
         raise InputError(
             "{file} has neither calendar.txt nor calendar_dates.txt, so its days of service are unknown. Download or "
             "export it again.",
             file=feed.path.name,
         )
-    weekly, dated = (
-        weekly and without_repeats(weekly, "service_id"),
-        dated and without_repeats(dated, "service_id", "date"),
-    )
+    flaws = Flaws()
+    weekly = weekly and flaws.without_repeats(weekly, "service_id")
+    dated = dated and flaws.without_repeats(dated, "service_id", "date")
     names = [table.texts(column(table, "service_id")) for table in (weekly, dated) if table]
     codes, ids = pd.factorize(np.concatenate(names))
-    weekdays, (first, last) = np.zeros((len(ids), 7), np.bool_), np.ones((2, len(ids)), np.int64)
+    weekdays = np.zeros((len(ids), 7), np.bool_)
+    (first, last) = np.ones((2, len(ids)), np.int64)
+    rows, excepted = np.split(codes, [len(weekly or ())])
     if weekly:
-        rows = codes[: len(weekly)]
-        first[rows], last[rows] = _days(weekly, "start_date"), _days(weekly, "end_date")
+        sound = _sound_rows(weekly, ("start_date", "end_date"), _WEEKDAYS, "0", flaws)
+        rows = rows[sound]
+        weekly = weekly.take(sound)
+        first[rows] = _days(weekly, "start_date")
+        last[rows] = _days(weekly, "end_date")
         weekdays[rows] = np.column_stack([_switch(weekly, name, "1", "0") for name in _WEEKDAYS])
-        weekdays[last < first], last = False, np.maximum(first, last)
+        weekdays[last < first] = False
+        last = np.maximum(first, last)
+    if dated:
+        sound = _sound_rows(dated, ("date",), ("exception_type",), "2", flaws)
+        excepted = excepted[sound]
+        dated = dated.take(sound)
     exceptions = {
-        "service": codes[len(weekly or ()) :],
+        "service": excepted,
         "day": _days(dated, "date") if dated else np.zeros(0, np.int64),
         "runs": _switch(dated, "exception_type", "1", "2") if dated else np.zeros(0, np.bool_),
     }
-    return Services(ids, weekdays, first, last, pd.DataFrame(exceptions))
+    return Services(ids, weekdays, first, last, pd.DataFrame(exceptions), flaws)

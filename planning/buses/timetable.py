@@ -12,22 +12,33 @@ from ...solvers.arrays import Flags, Floats
 from ...solvers.errors import InputError
 from ...solvers.scheduling.problem import MOST_TRIPS
 from ..catalogue.buses import service_day
+from ..catalogue.folding import fold
 from ..catalogue.language import tr
-from ..monitor import Monitor
+from ..entry.monitor import Monitor
 from ..tables import Table
-from ..tables.times import clock_minutes
-from ..tables.words import fold
+from ..tables.times import day_minutes
 
 DAY = 86_400  # seconds
 _LONGEST_OVERNIGHT = 6 * 3600
+
+BUS = "bus"
+TROLLEYBUS = "trolleybus"
+ROUTE_NAMES = ("route", "route_id", "route_short_name", "line", "linha", "rota")
+AGENCY_NAMES = (
+    *("agency", "agency_id", "operator", "company", "empresa", "operadora", "consorcio"),
+    *("agency_name", "operator_name", "company_name", "operador", "nome_empresa"),
+)
+VEHICLE_NAMES = ("vehicle_type", "bus_type", "tipo_de_veiculo", "tipo_veiculo", "route_type")
 
 
 @dataclass(frozen=True)
 class Timetable:
     # Sorted by departure: trip_id, route, start and end in seconds, origin and destination as positions in `stops`.
+    # Also agency, agency_id, vehicle_type and block_today, which are empty where nothing is known of them.
     trips: pd.DataFrame
     stops: Table  # where trips begin or end: stop_id, stop_name, and a point or coordinate columns
     day: int | None  # an ordinal
+    routes: pd.DataFrame | None = None  # all of a feed's, scheduled or not
 
 
 def in_running_order(trips: pd.DataFrame) -> pd.DataFrame:
@@ -57,8 +68,7 @@ def clock_text(seconds: float) -> str:
 
 def clock_seconds(table: Table, column: str) -> Floats:
     """Seconds after midnight. Every row must have a time."""
-    codes, cells = pd.factorize(table.keys(column))
-    seconds = np.round(60 * np.array([clock_minutes(cell) for cell in cells]))[codes]
+    seconds = np.round(60 * day_minutes(table, column))
     if np.isnan(seconds).any():
         raise InputError(
             "In {file}, row {row}, “{field}” is “{value}”, which is not a time. Write it as 07:30:00, or as 25:10:00 "
@@ -94,13 +104,18 @@ def listed(text: str) -> list[str]:
     return [item for part in re.split("[,;]", text.strip("[]() ")) if (item := part.strip(" '\""))]
 
 
+def named_rows(keys: Any, name: str) -> Flags:
+    """`keys` are rows of folded names. The first row that holds the name decides, so a name wins over an id."""
+    return max(keys == fold(name), key=np.any)
+
+
 def chosen_routes(wanted: str | None, file: str, *names: Any) -> Flags:
-    """The rows that have one of the wanted routes in any of the `names` arrays. The first is shown to the user."""
+    """The rows that have one of the wanted routes in the first of the `names` arrays that holds it."""
     chosen = np.full(len(names[0]), wanted is None)
     keys = np.array([[fold(name) for name in column] for column in names], object)
     whole = wanted is not None and (keys == fold(wanted)).any()  # a name may hold a comma
     for route in [] if wanted is None else [wanted] if whole else listed(wanted) or [wanted]:
-        matches = (keys == fold(route)).any(axis=0)
+        matches = named_rows(keys, route)
         if not matches.any():
             raise InputError(
                 "{file} has no route “{route}”. Choose among its routes: {names}.",

@@ -4,7 +4,9 @@ The command line, the Python API and QGIS are all built from it, so it needs onl
 """
 
 from .backbone import BACKBONE
+from .beats import BEATS
 from .buses import BUSES
+from .calls import CALLS
 from .facilities import FACILITIES
 from .freight import FREIGHT
 from .parameters import Tool
@@ -18,5 +20,8 @@ _ALL = [
     BUSES,
     STREETS,
     FREIGHT,
+    CALLS,
+    BEATS,
 ]
 TOOLS: dict[str, Tool] = {tool.name: tool for tool in _ALL}
+FIRST_TOOL = _ALL[0]  # the panel opens on it, and its demo is the one that set-up tries

@@ -1,5 +1,6 @@
 """The search and output options that every tool takes."""
 
+from .follow_ups import START_FROM
 from .parameters import Kind, Parameter, Section
 
 SEARCH_OPTIONS = (
@@ -53,6 +54,15 @@ SEARCH_OPTIONS = (
         advanced=True,
         section=Section.SEARCH,
     ),
+)
+
+START_OPTION = Parameter(
+    START_FROM,
+    Kind.FILE,
+    "Go on from",
+    "An earlier result of the same question. The search starts from its answer.",
+    advanced=True,
+    section=Section.SEARCH,
 )
 
 OUTPUT_OPTIONS = (

@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from .language import tr
+from .typed_numbers import typed_number
 
 MOST_UNITS = 20_000
 MOST_TYPES = 12
@@ -43,7 +44,7 @@ def type_name(text: str) -> str:
 
 def _number(text: str) -> float:
     try:
-        return float(text.replace(",", "."))
+        return typed_number(text)
     except ValueError:
         return math.nan
 
@@ -110,3 +111,21 @@ def fleet_text(fleet: Sequence[UnitGroup]) -> str:
         return f"{group.name}={group.units}:{group.speed:g}:{'motor' if group.motorised else 'foot'}"
 
     return ",".join(entry(group) for group in fleet)
+
+
+def group_words(group: UnitGroup) -> str:
+    count = group.units
+    texts = {
+        "car": tr("{count:,} car", "{count:,} cars", count=count),
+        "motorcycle": tr("{count:,} motorcycle", "{count:,} motorcycles", count=count),
+        "foot": tr("{count:,} foot patrol", "{count:,} foot patrols", count=count),
+    }
+    return texts.get(group.name) or tr(
+        "{count:,} “{name}” unit", "{count:,} “{name}” units", count=count, name=group.name
+    )
+
+
+def fleet_words(fleet: Sequence[UnitGroup]) -> str:
+    """For a sentence, as in "5 cars and 3 foot patrols"."""
+    *others, last = [group_words(group) for group in fleet if group.units]
+    return tr("{others} and {last}", others=", ".join(others), last=last) if others else last

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from .common import OUTPUT_OPTIONS, SEARCH_OPTIONS
+from .common import OUTPUT_OPTIONS, SEARCH_OPTIONS, START_OPTION
 from .language import LABEL_JOINT
 from .parameters import Kind, OutputLayer, Parameter, Tool
-from .points import SNAP_DISTANCE, point_options
+from .points import SNAP_DISTANCE, TIME_ZONE, point_options
 from .streets import STREET_OPTIONS
 
 _TABLE = ("table", "point", "line")
@@ -21,7 +21,9 @@ def _columns(table: str, label: str, *parts: tuple[str, str]) -> tuple[Parameter
     )
 
 
-def _amount(name: str, label: str, meaning: str, default: float, *, least: float = 0, folded: bool = True) -> Parameter:
+def _amount(
+    name: str, label: str, meaning: str, default: float | None, *, least: float = 0, folded: bool = True
+) -> Parameter:
     return Parameter(name, Kind.NUMBER, label, meaning, default=default, minimum=least, maximum=1e9, advanced=folded)
 
 
@@ -34,8 +36,8 @@ _TABLES = (
         "shipments",
         Kind.LAYER,
         "Shipments",
-        "A table with the origin and destination terminals and the volume of each shipment. With a ready or a due "
-        "period too, departures are planned over time.",
+        "A table with the origin and destination terminals and the volume of each shipment. With ready or due "
+        "dates or times too, departures are planned over time.",
         required=True,
         geometry=_TABLE,
     ),
@@ -44,8 +46,8 @@ _TABLES = (
         "Shipments",
         *_ENDS,
         ("volume", "volume field"),
-        ("ready", "ready period field"),
-        ("due", "due period field"),
+        ("ready", "ready time field"),
+        ("due", "due time field"),
     ),
     Parameter(
         "services",
@@ -91,8 +93,19 @@ _VEHICLE = (
 )
 
 _TIME = (
-    _amount("holding_cost", "Holding cost", "For each unit of volume that waits for a period at a terminal.", 0.02),
-    _amount("period_minutes", "Length of a period (minutes)", "A trip takes a whole number of periods.", 60.0, least=1),
+    _amount(
+        "holding_cost",
+        "Holding cost",
+        "For each unit of volume that waits at a terminal for an hour, or for a period if its length is given.",
+        0.02,
+    ),
+    _amount(
+        "period_minutes",
+        "Length of a period (minutes)",
+        "Vehicles leave at the start of a period. Without it, an hour, or what suits the dates and times given.",
+        None,
+        least=1,
+    ),
     _amount("speed", "Vehicle speed (km/h)", "The average, from which a trip's periods are found.", 30.0, least=0.1),
     Parameter(
         "last_period",
@@ -114,6 +127,45 @@ _TIME = (
     ),
 )
 
+_RULES = (
+    _amount(
+        "vehicle_weight_capacity",
+        "Vehicle weight limit",
+        "For shipments with a weight beside their volume, in the same unit as the weights.",
+        None,
+        least=1e-6,
+        folded=False,
+    ),
+    *_columns("shipments", "Shipments", ("weight", "weight field")),
+    *_columns("services", "Candidate services", ("weight_capacity", "weight limit field")),
+    Parameter(
+        "vehicles_return",
+        Kind.FLAG,
+        "Vehicles come back",
+        "As many vehicles leave each terminal as arrive. Empty runs are costed and drawn, and the fleet is counted.",
+        default=False,
+        form_default=True,
+    ),
+    Parameter(
+        "whole_shipments",
+        Kind.FLAG,
+        "Keep shipments whole",
+        "All of a shipment takes the same departures.",
+        default=False,
+        advanced=True,
+    ),
+    Parameter(
+        "max_transfers",
+        Kind.INTEGER,
+        "Most transfers",
+        "How often a shipment may change vehicles. Without it, any number of times.",
+        minimum=0,
+        maximum=10,
+        advanced=True,
+    ),
+    TIME_ZONE,
+)
+
 FREIGHT = Tool(
     "freight",
     "Design freight services",
@@ -126,6 +178,8 @@ FREIGHT = Tool(
         replace(SNAP_DISTANCE, default=500.0),  # a yard's middle is often far from any street
         *SEARCH_OPTIONS,
         *OUTPUT_OPTIONS,
+        *_RULES,
+        START_OPTION,
     ),
     layers=(
         OutputLayer("terminals", "Terminals"),
@@ -141,6 +195,7 @@ FREIGHT = Tool(
         "oneway_field": "oneway",
         "terminals": "synthetic_freight_terminals.csv",
         "shipments": "synthetic_freight_shipments.csv",
+        "vehicles_return": True,
         "time_limit": 3,
     },
     formats=("netdesign",),

@@ -1,7 +1,7 @@
 """The options that make recorded incidents the weight of the streets."""
 
 from .parameters import Kind, Parameter
-from .points import SNAP_DISTANCE, point_options
+from .points import SNAP_DISTANCE, TIME_ZONE, point_options
 
 INCIDENT_OPTIONS = (
     *point_options(
@@ -31,4 +31,5 @@ INCIDENT_OPTIONS = (
         advanced=True,
     ),
     SNAP_DISTANCE,
+    TIME_ZONE,
 )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import os
 from collections.abc import Mapping
 from typing import Any
@@ -10,6 +9,7 @@ from typing import Any
 from .fleet import fleet_text, parse_fleet
 from .language import RESOURCES, tr
 from .parameters import Kind, OptionError, Parameter, Tool
+from .typed_numbers import typed_number
 
 Options = Mapping[str, Any]
 
@@ -17,14 +17,7 @@ SAMPLE = RESOURCES / "sample"
 
 
 def _number(parameter: Parameter, value: Any) -> float:
-    try:
-        number = float(str(value).replace(",", "."))
-    except ValueError:
-        number = math.nan
-    if not math.isfinite(number):
-        raise ValueError(tr("“{value}” is not a number.", value=str(value)))
-    if parameter.kind is Kind.INTEGER and not number.is_integer():
-        raise ValueError(tr("“{value}” is not a whole number.", value=str(value)))
+    number = typed_number(value, whole=parameter.kind is Kind.INTEGER)
     if parameter.minimum is not None and number < parameter.minimum:
         raise ValueError(tr("Give {limit:,.10g} or more, not {value:.10g}.", limit=parameter.minimum, value=number))
     if parameter.maximum is not None and number > parameter.maximum:
@@ -58,7 +51,7 @@ def check_value(parameter: Parameter, value: Any) -> Any:
     label = tr(parameter.label)
     if value is None or (isinstance(value, str) and not value.strip()):
         if parameter.required:
-            message = tr("{label} is missing. Give it with {flag}.", label=label, flag=parameter.flag)
+            message = tr("{label} is missing. Give it with {option:{name}}.", label=label, name=parameter.name)
             raise OptionError(parameter.name, message)
         return parameter.default
     try:
@@ -72,6 +65,7 @@ def check_options(tool: Tool, given: Options) -> dict[str, Any]:
     options = {parameter.name: check_value(parameter, given.get(parameter.name)) for parameter in tool.parameters}
     for name in sorted(set(given) - set(options)):
         raise OptionError(name, tr("The {tool} tool has no option “{name}”.", tool=tool.name, name=name))
+    options = tool.with_defaults(options)
     for rule in tool.rules:
         rule(options)
     return options

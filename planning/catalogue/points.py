@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from .language import LABEL_JOINT
-from .parameters import Kind, Parameter
+from .parameters import Kind, Parameter, ShownWhen
 
 SNAP_DISTANCE = Parameter(
     "snap_distance",
@@ -15,6 +15,14 @@ SNAP_DISTANCE = Parameter(
     default=100.0,
     minimum=0,
     maximum=100_000,
+    advanced=True,
+)
+
+TIME_ZONE = Parameter(
+    "time_zone",
+    Kind.TEXT,
+    "Time zone",
+    "The city's zone, as in America/Sao_Paulo or UTC-3. Times marked as UTC or with an offset are moved to it.",
     advanced=True,
 )
 
@@ -45,7 +53,7 @@ def point_options(
     required: bool = False,
     advanced: bool = False,
     weight: tuple[str, str] | None = None,
-    shown_when: tuple[str, tuple[str, ...]] | None = None,
+    shown_when: ShownWhen = None,
 ) -> tuple[Parameter, ...]:
     """The layer `name`, and folded away `<name>_filter`, `_id_field`, `_x_field`, `_y_field` and `_crs`.
 

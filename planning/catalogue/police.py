@@ -6,29 +6,36 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from .common import OUTPUT_OPTIONS, SEARCH_OPTIONS
+from .common import OUTPUT_OPTIONS, SEARCH_OPTIONS, START_OPTION
+from .follow_ups import Rescoring
 from .incidents import INCIDENT_OPTIONS
 from .language import tr
 from .parameters import Kind, OptionError, OutputLayer, Parameter, Tool
 from .points import point_options
+from .police_calls import (
+    CALL_OPTIONS,
+    STAFFING_OPTIONS,
+    check_calls,
+    check_priorities,
+    check_staffing,
+    has_calls,
+    parsed,
+)
 from .shifts import parse_shifts
 from .streets import STREET_OPTIONS, WEIGHT_FIELD
 
 _PLANNING = ("question", ("plan",))
-_SEARCHING = ("question", ("plan", "fleet"))
+_SEARCHING = ("question", ("plan", "fleet", "staffing"))
 _WITH_TODAY = ("question", ("plan", "score"))
 
 
 def _check_fleet(options: Mapping[str, Any]) -> None:
-    try:
-        shifts = parse_shifts(options["shifts"]) if options["shifts"] else ()
-    except ValueError as error:
-        raise OptionError("shifts", str(error)) from None
+    shifts = parsed(options, "shifts", parse_shifts)
     if options["question"] == "score" and options["today"] is None:
-        raise OptionError("today", tr("There is no deployment to score. Give today's posts with --today."))
+        raise OptionError("today", tr("There is no deployment to score. Give today's posts with {option:today}."))
     each_has_one = shifts and all(shift.fleet for shift in shifts) and options["question"] == "plan"
     if options["units"] is None and options["today"] is None and not each_has_one:
-        raise OptionError("units", tr("The fleet is missing. Give it as in --units car=5,foot=3."))
+        raise OptionError("units", tr("The fleet is missing. Give it with {option:units}, as in car=5,foot=3."))
 
 
 def _check_combination(options: Mapping[str, Any]) -> None:
@@ -37,15 +44,23 @@ def _check_combination(options: Mapping[str, Any]) -> None:
             "outer_minutes", tr("The outer limit is shorter than the response time. Raise it, or give 0.")
         )
     if options["max_moves"] is not None and options["question"] != "score" and options["today"] is None:
-        raise OptionError("today", tr("A limit on moves needs today's posts. Give them with --today."))
-    if (options["shifts"] or options["shift_field"]) and options["incidents"] is None:
-        raise OptionError("incidents", tr("Shifts come from the incidents' times. Give them with --incidents."))
-    if options["question"] == "fleet":
+        raise OptionError("today", tr("A limit on moves needs today's posts. Give them with {option:today}."))
+    if (options["shifts"] or options["shift_field"]) and options["incidents"] is None and options["calls"] is None:
+        raise OptionError("incidents", tr("Shifts come from the incidents' times. Give them with {option:incidents}."))
+    if options["question"] in ("fleet", "staffing"):
         for name in ("shifts", "shift_field", "max_moves"):
             if options[name] is not None:
                 raise OptionError(name, tr("The fleet size is found without shifts or a limit on moves. Remove them."))
         if options["method"] != "tabu":
             raise OptionError("method", tr("The fleet size is found by the tabu method only. Choose that one."))
+
+
+def _implied_goal(options: Mapping[str, Any]) -> str:
+    return "calls" if has_calls(options) else "reach"
+
+
+def _implied_target(options: Mapping[str, Any]) -> float | None:
+    return 0.9 if options["question"] in ("fleet", "staffing") and options["goal"] != "reach" else None
 
 
 def _posts(name: str, label: str, meaning: str, **more: Any) -> tuple[Parameter, ...]:
@@ -59,14 +74,43 @@ def _folded(name: str, kind: Kind, label: str, meaning: str, **more: Any) -> Par
     return Parameter(name, kind, label, meaning, advanced=True, **more)
 
 
+def _gives_the_mix(options: Mapping[str, Any]) -> bool:
+    """Today's posts stand in for a missing fleet, and for a missing roster."""
+    return options["units"] is None or options["question"] == "staffing"
+
+
+_TODAY = _posts(
+    "today", "Today's posts", "A point for each unit, to score or to compare with the plan.", shown_when=_WITH_TODAY
+)
+
 _QUESTION = (
+    Parameter(
+        "goal",
+        Kind.CHOICE,
+        "Goal",
+        "Reach leaves no street far from a unit. Cover puts the most within the response time. Both assume that every "
+        "unit is free; calls allows for units that are busy. Without it, reach, or calls if their rate is given.",
+        choices=(
+            ("reach", "Leave no street far from a unit"),
+            ("cover", "Cover as much as possible in time"),
+            ("calls", "Reach most calls in time, with units often busy"),
+        ),
+        form_default="cover",
+        implied=_implied_goal,
+    ),
     Parameter(
         "question",
         Kind.CHOICE,
         "What to find",
-        "The best posts for a fleet, the figures of today's posts alone, or how many units of a mix are needed.",
+        "The best posts for a fleet, the figures of today's posts alone, how many units of a mix are needed, "
+        "or how many in each hour of the week.",
         default="plan",
-        choices=(("plan", "Where units should stand"), ("score", "Score my deployment"), ("fleet", "How many units")),
+        choices=(
+            ("plan", "Where units should stand"),
+            ("score", "Score my deployment"),
+            ("fleet", "How many units"),
+            ("staffing", "Units for each hour of the week"),
+        ),
     ),
     Parameter(
         "units",
@@ -84,10 +128,21 @@ _QUESTION = (
         minimum=0.01,
         maximum=600,
     ),
-    *INCIDENT_OPTIONS,
-    *_posts(
-        "today", "Today's posts", "A point for each unit, to score or to compare with the plan.", shown_when=_WITH_TODAY
+    Parameter(
+        "target_share",
+        Kind.NUMBER,
+        "Target share",
+        "How much must be within the response time: 0.9 for 90%. Without it, 0.9, but none for the goal reach.",
+        minimum=0.01,
+        maximum=1,
+        shown_when=("question", ("fleet", "staffing")),
+        form_default=0.9,
+        implied=_implied_target,
     ),
+    *INCIDENT_OPTIONS,
+    *CALL_OPTIONS,
+    *STAFFING_OPTIONS,
+    *(replace(option, also_used=_gives_the_mix) for option in _TODAY),
 )
 
 _CONSTRAINTS = (
@@ -133,9 +188,18 @@ _MODEL = (
         "outer_minutes",
         Kind.NUMBER,
         "Outer limit (minutes)",
-        "Every street must be reached in this time. Without it, twice the response time; 0 switches the rule off.",
+        "Every street must be reached in this time; 0 switches the rule off. Without it, the goal reach takes twice "
+        "the response time, and the other goals have no such rule.",
         minimum=0,
         maximum=1200,
+    ),
+    _folded(
+        "walk_last_stretch",
+        Kind.FLAG,
+        "Walk where vehicles cannot go",
+        "Officers leave their vehicle and go on at walking speed, along footpaths and steps.",
+        default=False,
+        form_default=True,
     ),
     _folded(
         "backup",
@@ -145,6 +209,14 @@ _MODEL = (
         default=0.0,
         minimum=0,
         maximum=1,
+        shown_when=("goal", ("reach", "cover")),
+    ),
+    _folded(
+        "date_field",
+        Kind.FIELD,
+        "Date field",
+        "Holds each incident's date. Without it, a field with a usual name is taken.",
+        parent="incidents",
     ),
     _folded(
         "shift_field",
@@ -186,16 +258,39 @@ _MODEL = (
 POLICE = Tool(
     "police",
     "Place police units",
-    "Finds where each unit should stand so that as much as possible is within the response time, and every "
-    "street is within twice that time.",
-    parameters=(*STREET_OPTIONS, WEIGHT_FIELD, *_QUESTION, *_CONSTRAINTS, *_MODEL, *SEARCH_OPTIONS, *OUTPUT_OPTIONS),
+    "Finds where each unit should stand so that most calls, incidents or streets are within the response time, and "
+    "how many units that takes.",
+    parameters=(
+        *STREET_OPTIONS,
+        WEIGHT_FIELD,
+        *_QUESTION,
+        *_CONSTRAINTS,
+        *_MODEL,
+        *SEARCH_OPTIONS,
+        START_OPTION,
+        *OUTPUT_OPTIONS,
+    ),
     layers=(OutputLayer("units", "Units"), OutputLayer("streets", "Streets"), OutputLayer("beats", "Beats")),
     demo={
         "streets": "coquimbo.gpkg|layername=streets",
         "oneway_field": "oneway",
         "units": "car=30,motorcycle=25,foot=15",
         "incidents": "synthetic_incidents.csv",
-        "iterations": 8000,
+        "goal": "calls",
+        "calls_per_hour": 20,
+        "walk_last_stretch": True,
+        "iterations": 3000,
     },
-    rules=(_check_fleet, _check_combination),
+    rules=(_check_fleet, _check_combination, check_calls, check_priorities, check_staffing),
+    rescoring=(
+        Rescoring(
+            "units",
+            "today",
+            label="Move a unit",
+            hint="Click a unit on the map, then click its new place. Then press “Score as edited”.",
+            title="Units as edited",
+            sets={"question": "score"},
+            unless=("shifts", "shift_field"),  # a score takes all incidents, so it would misjudge one shift's units
+        ),
+    ),
 )

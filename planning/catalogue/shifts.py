@@ -23,7 +23,8 @@ def _hours(name: str) -> tuple[float, float] | None:
     if not (match := re.fullmatch(rf"{_CLOCK}\s*[-–]\s*{_CLOCK}", name)):
         return None
     start_hour, start_minute, end_hour, end_minute = (int(part or 0) for part in match.groups())
-    start, end = start_hour + start_minute / 60, end_hour + end_minute / 60
+    start = start_hour + start_minute / 60
+    end = end_hour + end_minute / 60
     if max(start, end) > 24 or max(start_minute, end_minute) > 59:
         raise ValueError(
             tr("The shift “{name}” has hours that are not on the clock. Write them as in 22-6.", name=name)
@@ -34,10 +35,12 @@ def _hours(name: str) -> tuple[float, float] | None:
 def parse_shifts(text: str) -> tuple[Shift, ...]:
     shifts = []
     for entry in filter(str.strip, text.split(";")):
-        name, fleet = entry.strip(), None
+        name = entry.strip()
+        fleet = None
         if "=" in entry:
             name = entry.partition("=")[0].rpartition(":")[0]
-            name, fleet = name.strip(), parse_fleet(entry[len(name) + 1 :])
+            fleet = parse_fleet(entry[len(name) + 1 :])
+            name = name.strip()
         shifts.append(Shift(name, _hours(name), fleet))
     names = {shift.name.casefold() for shift in shifts}
     if "" in names or len(names) < len(shifts) or not 1 <= len(shifts) <= MOST_SHIFTS:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Iterable
+
+from .folding import fold
 
 # For each option, patterns of names without accents, case or separators; the likeliest first.
 _NAMES = {
@@ -30,21 +31,16 @@ _NAMES = {
         r"name|nome|nom|nombre",
         r"(full|street|st|road|rd|via)(name|label|all)|fullstname",
         r"street|logradouro|via|rua|calle|label|(nome|nom|nm|no)(log\w*|via|rua|rue\w?|voie|calle)",
-        r"nlogra\w*",
+        r"nlogra\w*|name1|(name|nome|nom|nombre)(de|da|del)?(street|road|rua|via|vial|calle|voie|rue|strada)",
+        r"(st|str|rd|road|street)(nm|nam|name1)|strasse(nname)?|strname|straatnaam|sttnaam|gatunamn|vejnavn|odonyme",
+        r"tenduong|nama(jalan|ruas)?|namobj|nazwa(ulicy)?|ulica|nazev|naziv|toponimo|toponym\w*|denominaci?\w*",
     ),
 }
 
 
-def plain_word(text: str) -> str:
-    """Lower case without accents."""
-    return "".join(
-        letter for letter in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(letter)
-    )
-
-
 def likely_fields(option: str, fields: Iterable[str]) -> list[str]:
     """The fields whose names suit an option such as `oneway_field`, the likeliest first."""
-    words = {field: re.sub(r"[\W_]", "", plain_word(str(field))) for field in fields}
+    words = {field: re.sub(r"[\W_]", "", fold(str(field))) for field in fields}
     found = [
         field for pattern in _NAMES.get(option, ()) for field, word in words.items() if re.fullmatch(pattern, word)
     ]

@@ -7,7 +7,10 @@ from urllib.parse import urlsplit
 
 from .language import tr
 
-FORWARD, BACKWARD, BOTH, CLOSED = 1, -1, 0, 2
+FORWARD = 1
+BACKWARD = -1
+BOTH = 0
+CLOSED = 2
 
 _MEANINGS = {
     **dict.fromkeys(["forward", "ft", "1", "direto"], FORWARD),

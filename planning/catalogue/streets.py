@@ -123,6 +123,7 @@ _FIELD_OPTIONS = (
         choices=(("auto", "Automatic"), ("kmh", "km/h"), ("mph", "Miles per hour")),
     ),
     _field("length_field", "Length field", "Length in metres. Without it, length on the ground."),
+    _field("name_field", "Street name field", "Names streets in the results. Without it, a field with a usual name."),
 )
 
 _REPAIR_OPTIONS = (

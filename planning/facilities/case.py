@@ -5,41 +5,30 @@ from typing import NamedTuple
 
 import geopandas
 import numpy as np
-import pandas as pd
 
-from ...solvers.arrays import Flags, Floats, Integers
+from ...solvers.arrays import Flags, Integers
 from ...solvers.errors import InputError
-from ...solvers.travel import Traveller
+from ...solvers.profiles import Profile
+from ...solvers.travel import traveller_for
 from ..catalogue.facilities import MODE_SPEEDS
-from ..catalogue.language import tr
 from ..catalogue.options import Options
-from ..monitor import Monitor
+from ..entry.monitor import Monitor
 from ..points import Placed, place_points, split_network
 from ..points.usable import usable_segments
 from ..streets.loading import load_network
 from ..streets.network import Network
-from .trips import Trips
+from .sites import Sites, gather_sites
+from .time_table import read_times
+from .trips import TableTrips, Trips
 
 _POCKET_SHARE = 0.02  # of the length
 _WEIGHT_NAMES = ("weight", "peso", "demand", "demanda", "population", "populacao", "pop", "habitantes", "moradores")
-_COST_NAMES = ("opening_cost", "fixed_cost", "open_cost", "cost", "custo_abertura", "custo_fixo", "custo")
-_NAME_NAMES = ("name", "nome", "label", "id")
-
-
-class Sites(NamedTuple):
-    """The existing sites, and then the candidates."""
-
-    junctions: Integers
-    opening: Floats
-    existing: Flags
-    names: list[str]  # "" where the input has none
-    frame: geopandas.GeoDataFrame  # the inputs' attributes and points
 
 
 @dataclass(frozen=True)
 class Case:
-    network: Network  # with a junction at every point
-    trips: Trips
+    network: Network | None  # with a junction at every point; None where the planner gave the travel times
+    trips: Trips | TableTrips
     demand: Placed
     demand_junctions: Integers
     sites: Sites
@@ -48,41 +37,21 @@ class Case:
     travel_cost: float
     max_minutes: float | None
     at_junctions: bool  # there is no layer of candidates
+    goal: str = "cost"
+    share: float = 1.0  # of the demand weight, which must be served
+    split: bool = False
+
+    @property
+    def has_capacities(self) -> bool:
+        return bool(np.isfinite(self.sites.capacity).any())
 
 
-def _opening_costs(candidates: Placed | None, options: Options, monitor: Monitor) -> Floats | float:
-    if options["sites"] is not None:
-        if options["opening_cost"] is not None or options["opening_cost_field"]:
-            monitor.warn(tr("Opening costs were not counted, because the number of sites is given."))
-        return 0.0
-    if candidates is None:
-        return options["opening_cost"]
-    table = candidates.table
-    if field := table.find(options["opening_cost_field"], _COST_NAMES):
-        monitor.note(tr("The opening costs are those of “{field}”.", field=field))
-        return table.amounts(field, empty=options["opening_cost"])
-    if options["opening_cost"] is None:
-        raise InputError(
-            "{file} has no field of opening costs. Choose one (--opening-cost-field), give one cost for all "
-            "(--opening-cost), or give the number of sites (--sites). Its fields are: {names}.",
-            file=table.file,
-            names=", ".join(table.columns[:40]),
-        )
-    return options["opening_cost"]
-
-
-def _names(points: Placed) -> list[str]:
-    field = points.table.find(None, _NAME_NAMES)
-    return list(points.table.texts(field)) if field else [""] * len(points)
-
-
-def _stacked(first: geopandas.GeoDataFrame, second: geopandas.GeoDataFrame) -> geopandas.GeoDataFrame:
-    """A field whose type differs between the two becomes text, since a layer's field has one type."""
-    frames = [frame.convert_dtypes() for frame in (first, second)]
-    stacked = pd.concat(frames, ignore_index=True)
-    for column in stacked.columns[stacked.dtypes == np.dtype(object)]:
-        stacked[column] = stacked[column].astype("string")
-    return stacked
+class _Places(NamedTuple):
+    network: Network | None
+    trips: Trips | TableTrips
+    inputs: dict[str, Placed]  # by option, like the next
+    junctions: dict[str, Integers]
+    unlisted: geopandas.GeoDataFrame | None  # the candidates, where there is no layer of them
 
 
 def _junction_candidates(before: Network, network: Network, usable: Flags) -> Integers:
@@ -90,6 +59,32 @@ def _junction_candidates(before: Network, network: Network, usable: Flags) -> In
     segments = usable & network.must_cover
     ends = np.union1d(network.streets.tail[segments], network.streets.head[segments])
     return ends[np.isin(network.junction_xy[ends] @ (1, 1j), before.junction_xy @ (1, 1j))]
+
+
+def _on_streets(options: Options, monitor: Monitor) -> _Places:
+    whole = load_network(options, monitor)
+    traveller = traveller_for(Profile[options["mode"].upper()], options["speed"] or MODE_SPEEDS[options["mode"]])
+    smallest_share = _POCKET_SHARE if options["repair"] == "auto" and options["smallest_piece"] != 0 else 0.0
+    usable = usable_segments(whole.streets, traveller, smallest_share)
+    placed = {
+        name: place_points(whole, options, name, monitor, usable=usable, usual_weights=weights)
+        for name, weights in (("demand", _WEIGHT_NAMES), ("candidates", ()), ("existing", ()))
+        if options[name] is not None
+    }
+    network, junction_lists, parent = split_network(whole, *placed.values())
+    junctions = dict(zip(placed, junction_lists))
+    unlisted = None
+    if "candidates" not in placed:
+        corners = _junction_candidates(whole, network, usable[parent])
+        junctions["candidates"] = np.setdiff1d(corners, junctions.get("existing", corners[:0]))
+        unlisted = geopandas.GeoDataFrame(geometry=network.junction_points(junctions["candidates"]))
+    trips = Trips(network.streets, traveller, to_site=options["direction"] == "to", max_minutes=options["max_minutes"])
+    return _Places(network, trips, placed, junctions, unlisted)
+
+
+def _from_table(options: Options, monitor: Monitor) -> _Places:
+    times = read_times(options, monitor, _WEIGHT_NAMES)
+    return _Places(None, TableTrips(times.minutes, options["max_minutes"]), times.inputs, times.numbers, None)
 
 
 def _check_count(count: int | None, sites: Sites) -> None:
@@ -110,45 +105,27 @@ def _check_count(count: int | None, sites: Sites) -> None:
 
 
 def load_case(options: Options, monitor: Monitor) -> Case:
-    whole = load_network(options, monitor)
-    traveller = Traveller(options["speed"] or MODE_SPEEDS[options["mode"]], options["mode"] == "car")
-    smallest_share = _POCKET_SHARE if options["repair"] == "auto" and options["smallest_piece"] != 0 else 0.0
-    usable = usable_segments(whole.streets, traveller, smallest_share)
-    placed = {
-        name: place_points(whole, options, name, monitor, usable=usable, usual_weights=weights)
-        for name, weights in (("demand", _WEIGHT_NAMES), ("candidates", ()), ("existing", ()))
-        if options[name] is not None
-    }
-    demand, candidates, existing = placed["demand"], placed.get("candidates"), placed.get("existing")
+    places = (_on_streets if options["travel_times"] is None else _from_table)(options, monitor)
+    demand = places.inputs["demand"]
     if not demand.weight.any():
         raise InputError(
             "Every weight in {file} is 0 or empty, so there is nobody to serve. Choose another weight field.",
             file=demand.table.file,
         )
-    opening = _opening_costs(candidates, options, monitor)
-    network, junction_lists, parent = split_network(whole, *placed.values())
-    junctions = dict(zip(placed, junction_lists))
-    kept = junctions.get("existing", np.empty(0, np.int32))
-    if candidates is None:
-        free = np.setdiff1d(_junction_candidates(whole, network, usable[parent]), kept)
-        frame, names = geopandas.GeoDataFrame(geometry=network.junction_points(free)), [""] * len(free)
-    else:
-        free, frame, names = junctions["candidates"], candidates.frame, _names(candidates)
-    if existing is not None:
-        frame, names = _stacked(existing.frame, frame), _names(existing) + names
-    is_existing = np.arange(len(frame)) < len(kept)
-    costs = np.concatenate([np.zeros(len(kept)), np.zeros(len(free)) + opening])
-    sites = Sites(np.concatenate([kept, free]), costs, is_existing, names, frame)
+    sites = gather_sites(places.inputs, places.junctions, places.unlisted, options, monitor)
     _check_count(options["sites"], sites)
     return Case(
-        network,
-        Trips(network.streets, traveller, to_site=options["direction"] == "to", max_minutes=options["max_minutes"]),
+        places.network,
+        places.trips,
         demand,
-        junctions["demand"],
+        places.junctions["demand"],
         sites,
-        list(placed.values()),
+        list(places.inputs.values()),
         options["sites"],
         options["travel_cost"],
         options["max_minutes"],
-        at_junctions=candidates is None,
+        at_junctions=places.unlisted is not None,
+        goal=options["goal"],
+        share=options["target_share"] or 1.0,
+        split=options["split"],
     )

@@ -24,13 +24,15 @@ def site_numbers(places: Integers) -> pd.Series:
 
 def _color_groups(streets: Streets, site: Integers, count: int) -> Integers:
     """A colour for each site: the least used of those that its neighbours lack."""
-    one, other = site[streets.tail], site[streets.head]
+    one = site[streets.tail]
+    other = site[streets.head]
     border = (one != other) & (one >= 0) & (other >= 0)
     neighbours: list[set[int]] = [set() for _ in range(count)]
     for first, second in zip(one[border].tolist(), other[border].tolist()):
         neighbours[first].add(second)
         neighbours[second].add(first)
-    groups, uses = np.full(count, -1), np.zeros(len(_COLORS), np.int64)
+    groups = np.full(count, -1)
+    uses = np.zeros(len(_COLORS), np.int64)
     order = range(count) if count <= len(_COLORS) else np.argsort([-len(near) for near in neighbours])
     for place in order:
         clashes = np.isin(np.arange(len(_COLORS)), groups[list(neighbours[place])])
@@ -47,8 +49,11 @@ def _legend(numbers: Integers) -> str:
 
 
 def catchment_layer(case: Case, allocation: Allocation) -> Layer:
-    """A segment belongs to the site of its nearer end."""
-    streets, (site, minutes) = case.network.streets, allocation.catchments
+    """A segment belongs to the site nearest to its nearer end, whether that has room or not."""
+    if case.network is None:
+        return Layer("streets", tr("Catchments"), pd.DataFrame({"site": site_numbers(np.empty(0, int))}), visible=False)
+    streets = case.network.streets
+    (site, minutes) = allocation.catchments
     nearer = np.where(minutes[streets.tail] <= minutes[streets.head], streets.tail, streets.head)
     groups = _color_groups(streets, site, len(allocation.plan))
     columns = {
@@ -62,4 +67,5 @@ def catchment_layer(case: Case, allocation: Allocation) -> Layer:
     ]
     aliases = {"site": tr("Site"), "minutes": tr("Trip (minutes)"), "color_group": tr("Colour group")}
     frame = case.network.street_frame(columns)
-    return Layer("streets", tr("Catchments"), frame, Style(tuple(categories), "color_group"), aliases)
+    title = tr("Nearest site") if case.has_capacities else tr("Catchments")
+    return Layer("streets", title, frame, Style(tuple(categories), "color_group"), aliases)

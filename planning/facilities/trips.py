@@ -22,6 +22,33 @@ class Catchments(NamedTuple):
     minutes: Floats  # infinite there
 
 
+def check_pairs(sites: int, customers: int) -> None:
+    if sites * customers > LARGEST_TABLE:
+        raise InputError(
+            "{sites:,} candidates and {points:,} demand points make more than {limit:,} million pairs. Give a "
+            "layer with fewer candidates, or group the demand into zones.",
+            sites=sites,
+            points=customers,
+            limit=LARGEST_TABLE // 10**6,
+        )
+
+
+class TableTrips:
+    """As `Trips`, from a table of minutes by site and demand point. Its rows and columns stand for junctions."""
+
+    def __init__(self, minutes: Floats, max_minutes: float | None) -> None:
+        self._minutes = minutes
+        self._allowed = np.where(minutes <= (max_minutes or np.inf), minutes, np.inf)
+
+    def catchments(self, sites: Integers, *, limited: bool = True) -> Catchments:
+        rows = (self._allowed if limited else self._minutes)[sites]
+        least = rows.min(axis=0)
+        return Catchments(np.where(np.isfinite(least), rows.argmin(axis=0), -1), least)
+
+    def cost_table(self, sites: Integers, customers: Integers, rates: Floats, threads: int, watch: Watch) -> Floats:
+        return rounded_down(self._allowed[np.ix_(sites, customers)] * rates)
+
+
 class Trips:
     """Shortest trips in one direction, up to the longest allowed."""
 
@@ -37,14 +64,7 @@ class Trips:
 
     def cost_table(self, sites: Integers, customers: Integers, rates: Floats, threads: int, watch: Watch) -> Floats:
         """Minutes times each customer's rate, by site and customer. The searches start from whichever are fewer."""
-        if len(sites) * len(customers) > LARGEST_TABLE:
-            raise InputError(
-                "{sites:,} candidates and {points:,} demand points make more than {limit:,} million pairs. Give a "
-                "layer with fewer candidates, or group the demand into zones.",
-                sites=len(sites),
-                points=len(customers),
-                limit=LARGEST_TABLE // 10**6,
-            )
+        check_pairs(len(sites), len(customers))
         costs = np.empty((len(sites), len(customers)), np.float32)
         width = max(1, _PIECE_JUNCTIONS // len(self._from_sites.offsets))
 

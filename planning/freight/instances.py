@@ -6,9 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from ...solvers.errors import InputError
+from ...solvers.netdesign import METHODS, evaluate
 from ...solvers.netdesign.dow import read_dow
-from ...solvers.netdesign.methods import solve
-from ...solvers.netdesign.problem import evaluate
 from ...solvers.netdesign.start import first_plan
 from ...solvers.search import Outcome, Settings, Watch
 
@@ -24,7 +23,7 @@ def solve_file(file_format: str, path: Path, method: str, settings: Settings, wa
             most=demand - short,
             demand=demand,
         )
-    outcome: Outcome[Any] = solve(problem, method, settings, watch)
+    outcome: Outcome[Any] = METHODS[method](problem, settings, watch)
     flows: Counter[tuple[int, int]] = Counter()
     for shipment, amount, arcs in outcome.solution.parts():
         for arc in arcs:

@@ -12,11 +12,12 @@ from ...solvers.arrays import Floats, Integers
 from ...solvers.errors import InputError
 from ...solvers.netdesign.problem import MOST_TERMINALS
 from ...solvers.paths import Graph, distance_rows, edges_to, nearest_sources
+from ...solvers.profiles import Profile
 from ...solvers.search import map_in_threads
-from ...solvers.travel import Traveller, travel_graph
+from ...solvers.travel import travel_graph, traveller_for
 from ..catalogue.language import tr
 from ..catalogue.options import Options
-from ..monitor import Monitor, search_settings
+from ..entry.monitor import Monitor, search_settings
 from ..points import Placed, place_points, route_line, split_network
 from ..points.usable import usable_segments
 from ..streets.loading import load_network
@@ -25,7 +26,7 @@ from ..tables import Table
 
 LEFT_OUT = -1  # a terminal that is in the input, but not on the streets
 
-_TRUCK = Traveller(0.0, motorised=True)  # slower than any limit, so that its costs are lengths
+_TRUCK = traveller_for(Profile.LORRY, 0.0)  # slower than any limit, so that its costs are lengths
 _POCKET = 0.05  # no terminal is put in a one-way trap with less than this share of the streets
 _NAMES = ("name", "nome", "terminal", "terminal_name", "id", "terminal_id", "code", "codigo", "sigla", "label")
 _ORIGINS = ("origin", "origem", "from", "de", "source", "origin_id", "from_terminal", "orig")
@@ -65,6 +66,10 @@ class Terminals:
             )
         return np.array([self.number[key] for key in keys])
 
+    def km_or_straight(self, tail: Integers, head: Integers) -> Floats:
+        km = self.km[tail, head]
+        return np.where(np.isfinite(km), km, np.hypot(*(self.placed.xy[tail] - self.placed.xy[head]).T) / 1000)
+
     def straight_lines(self, tail: Integers, head: Integers) -> Any:
         xy = shapely.get_coordinates(self.placed.frame.geometry)
         return shapely.linestrings(np.stack([xy[tail], xy[head]], axis=1))
@@ -73,7 +78,8 @@ class Terminals:
         """The shortest way between each pair, or a straight line where the streets have none."""
         lines = self.straight_lines(tail, head)
         for origin in np.unique(tail):
-            start, pairs = self.junctions[origin], np.flatnonzero((tail == origin) & np.isfinite(self.km[tail, head]))
+            start = self.junctions[origin]
+            pairs = np.flatnonzero((tail == origin) & np.isfinite(self.km[tail, head]))
             tree = nearest_sources(self.graph, np.array([start]))
             for pair in pairs:
                 lines[pair] = route_line(self.network, edges_to(tree, self.junctions[head[pair]]), int(start))

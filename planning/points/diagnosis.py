@@ -6,7 +6,7 @@ import numpy as np
 import pyproj
 
 from ..catalogue.language import tr
-from ..ground import Ground
+from ..opening.ground import Ground
 from .coordinates import WGS84, Coordinates
 from .nearest import LineFinder
 

@@ -1,17 +1,19 @@
 """The exact nearest spot on a set of lines, for very many points."""
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from ...solvers.arrays import Floats, Integers
+from ...solvers.arrays import Flags, Floats, Integers
 
 _PIECE_METRES = 30.0
 _MOST_PIECES = 4_000_000
 _BATCH = 200_000  # pairs of a point and a piece
+_SURFACE_METRES = 250.0  # a point goes to a street at ground level that is this much farther than a tunnel
 
 
 class Spots(NamedTuple):
@@ -52,7 +54,8 @@ class LineFinder:
 
     def _project(self, points: Any, pieces: Integers) -> tuple[Floats, Any]:
         """How far along each piece its nearest spot lies, and that spot."""
-        start, step = self.start[pieces], self.step[pieces]
+        start = self.start[pieces]
+        step = self.step[pieces]
         along = ((points - start) * step.conj()).real / np.maximum(step.real**2 + step.imag**2, 1e-24)
         along = along.clip(0.0, 1.0)
         return along, start + along * step
@@ -71,7 +74,8 @@ class LineFinder:
     def nearest(self, xy: Floats, limit: float, check: Callable[[], None] = lambda: None) -> Spots:
         """Points that are not finite get no spot. `check` is called often, and may raise to stop the work."""
         piece = np.full(len(xy), -1)
-        waiting, count = np.flatnonzero((np.abs(xy) < 1e9).all(axis=1)), 6
+        waiting = np.flatnonzero((np.abs(xy) < 1e9).all(axis=1))
+        count = 6
         # Points that are near each other use the same part of the tree, which then stays in the processor's cache.
         waiting = waiting[np.lexsort((xy[waiting, 0], xy[waiting, 1] // 500))]
         while len(waiting):
@@ -80,7 +84,8 @@ class LineFinder:
                 check()
                 piece[batch], sure = self._best_of(xy[batch], count, limit)
                 unsure.append(batch[~sure])
-            waiting, count = np.concatenate(unsure), count * 4
+            waiting = np.concatenate(unsure)
+            count = count * 4
         found = piece >= 0
         points = np.where(found, xy[:, 0], np.nan) + 1j * np.where(found, xy[:, 1], np.nan)
         along, spots = self._project(points, piece)
@@ -90,3 +95,27 @@ class LineFinder:
             np.where(found, np.abs(points - spots), np.inf),
             np.column_stack([spots.real, spots.imag]),
         )
+
+
+class SurfaceFinder(LineFinder):
+    """Points are at ground level, so one goes to a tunnel only where no other line is near."""
+
+    def __init__(self, lines: Any, underground: Flags) -> None:
+        super().__init__(lines)
+        self._lines = lines
+        self._underground = underground
+
+    @cached_property
+    def _surface(self) -> LineFinder:
+        return LineFinder(self._lines[~self._underground])
+
+    def nearest(self, xy: Floats, limit: float, check: Callable[[], None] = lambda: None) -> Spots:
+        spots = super().nearest(xy, limit, check)
+        buried = np.flatnonzero((spots.line >= 0) & self._underground[spots.line])
+        if len(buried) and not self._underground.all():
+            above = self._surface.nearest(xy[buried], limit, check)
+            near = above.distance <= spots.distance[buried] + _SURFACE_METRES
+            above = above._replace(line=np.flatnonzero(~self._underground)[above.line])
+            for values, better in zip(spots, above):
+                values[buried[near]] = better[near]
+        return spots

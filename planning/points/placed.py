@@ -47,7 +47,8 @@ class Placed:
 def point_figures(*inputs: Placed | None) -> dict[str, Any]:
     """`{"points": {"read", "placed", "rejected"}}` summed over the inputs, or nothing if none was given."""
     given = [points for points in inputs if points is not None]
-    placed, rejected = sum(map(len, given)), sum(len(points.rejected.frame) for points in given)
+    placed = sum(map(len, given))
+    rejected = sum(len(points.rejected.frame) for points in given)
     return {"points": {"read": placed + rejected, "placed": placed, "rejected": rejected}} if given else {}
 
 

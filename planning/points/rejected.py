@@ -21,6 +21,7 @@ class Reason(IntEnum):
     BAD_COORDINATES = 3
     DUPLICATE = 4
     CUT_OFF = 5
+    OUTSIDE = 6
 
 
 def reason_labels(limit: float) -> dict[Reason, str]:
@@ -30,6 +31,7 @@ def reason_labels(limit: float) -> dict[Reason, str]:
         Reason.BAD_COORDINATES: tr("with impossible coordinates"),
         Reason.DUPLICATE: tr("with a repeated id"),
         Reason.CUT_OFF: tr("on streets that are cut off from the rest"),
+        Reason.OUTSIDE: tr("outside the areas"),
     }
 
 

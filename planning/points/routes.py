@@ -17,10 +17,13 @@ def route_line(network: Network, segments: Sequence[int] | Integers, start: int)
     if not len(segments):
         point = network.junction_points(np.array([start])).iloc[0]
         return shapely.LineString([point, point])
-    streets, at = network.streets, start
+    streets = network.streets
+    at = start
     parts: list[Floats] = []
     for segment, line in zip(segments, np.asarray(network.frame.geometry.array[np.asarray(segments)])):
-        tail, head, xy = streets.tail[segment], streets.head[segment], shapely.get_coordinates(line)
+        tail = streets.tail[segment]
+        head = streets.head[segment]
+        xy = shapely.get_coordinates(line)
         if at not in (tail, head):
             raise ValueError(f"segment {segment} does not meet junction {at}")
         xy, at = (xy, head) if at == tail else (xy[::-1], tail)

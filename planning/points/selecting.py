@@ -9,11 +9,12 @@ import shapely
 from ...solvers.arrays import Flags
 from ...solvers.errors import InputError
 from ..catalogue.language import tr
-from ..ground import ground_for
-from ..monitor import Monitor
-from ..reading import read_layer, source_name
+from ..entry.monitor import Monitor
+from ..opening.ground import ground_for
+from ..opening.reading import read_layer, source_name
 from ..streets.network import Network
-from .nearest import LineFinder
+from ..streets.vertices import dense_vertices
+from .nearest import LineFinder, SurfaceFinder
 
 ALONG_METRES = 8.0  # how far a line or point may lie from the street that it means
 _TOUCH_METRES = 0.05
@@ -23,7 +24,8 @@ _LEAST_ALIGNMENT = 0.85  # the cosine of about 30 degrees
 
 def _shapes_by_dimension(network: Network, source: Any) -> list[Any]:
     """The layer's points, lines and polygons, as single parts in the ground plane."""
-    frame, file = read_layer(source, ("Polygon", "LineString", "Point")), source_name(source)
+    frame = read_layer(source, ("Polygon", "LineString", "Point"))
+    file = source_name(source)
     if not isinstance(frame, geopandas.GeoDataFrame):
         raise InputError("{file} has no shapes. Choose a layer of areas or lines.", file=file)
     shapes = frame.geometry[np.isfinite(shapely.bounds(frame.geometry.to_numpy())).all(axis=1)]
@@ -34,11 +36,13 @@ def _shapes_by_dimension(network: Network, source: Any) -> list[Any]:
     return [shapes[shapely.get_dimensions(shapes) == dimension] for dimension in range(3)]
 
 
-def _segments_along(network: Network, lines: Any, enough: float) -> Flags:
+def segments_along(network: Network, lines: Any, enough: float = 2 * ALONG_METRES) -> Flags:
     """Walks the lines in short steps. Each step that runs the way of its nearest street counts for that street."""
-    xy, line = shapely.get_coordinates(shapely.segmentize(lines, _PROBE_METRES), return_index=True)
-    starts, steps = xy[:-1][line[1:] == line[:-1]], np.diff(xy, axis=0)[line[1:] == line[:-1]]
-    finder, size = LineFinder(network.lines), np.hypot(*steps.T)
+    xy, line = dense_vertices(lines, _PROBE_METRES)
+    starts = xy[:-1][line[1:] == line[:-1]]
+    steps = np.diff(xy, axis=0)[line[1:] == line[:-1]]
+    finder = LineFinder(network.lines)
+    size = np.hypot(*steps.T)
     near, far = (finder.nearest(starts + share * steps, ALONG_METRES) for share in (0.25, 0.75))
     aligned = (near.line >= 0) & (near.line == far.line)
     aligned &= np.hypot(*(far.xy - near.xy).T) >= _LEAST_ALIGNMENT * size / 2
@@ -67,9 +71,10 @@ def selected_segments(network: Network, source: Any, monitor: Monitor, *, mostly
     points, lines, areas = _shapes_by_dimension(network, source)
     chosen[shapely.STRtree(network.lines).query(shapely.buffer(areas, -_TOUCH_METRES), "intersects")[1]] = True
     if len(lines):
-        chosen |= _segments_along(network, lines, np.inf if mostly else 2 * ALONG_METRES)
+        chosen |= segments_along(network, lines, np.inf if mostly else 2 * ALONG_METRES)
     if len(points):
-        nearest = LineFinder(network.lines).nearest(shapely.get_coordinates(points), ALONG_METRES).line
+        finder = SurfaceFinder(network.lines, network.underground)
+        nearest = finder.nearest(shapely.get_coordinates(points), ALONG_METRES).line
         chosen[nearest[nearest >= 0]] = True
     return _warn_if_none(chosen, source, monitor)
 

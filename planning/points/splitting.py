@@ -8,7 +8,10 @@ import numpy as np
 import shapely
 
 from ...solvers.arrays import Floats, Integers
+from ...solvers.profiles import Rules, turns_from
+from ...solvers.travel import Streets
 from ..streets.network import Network, hilbert_order
+from ..streets.rules import VEHICLES, Ban, listed_bans
 from ..tables import Table
 from .placed import Placed
 
@@ -21,12 +24,20 @@ class Split(NamedTuple):
     parent: Integers  # for each new segment, the old one that it is a piece of: `mask[parent]` carries a mask over
 
 
+class Cuts(NamedTuple):
+    """Places on segments that are no input's points."""
+
+    segment: Integers
+    position: Floats
+
+
 def _cut_lines(lines: Any, measured: Any, line: Integers, position: Floats) -> Any:
     """The pieces of `lines`, in order, between sorted cuts. Positions are taken on the same lines as `measured`."""
     xy, owner = shapely.get_coordinates(lines, return_index=True)
     steps = np.hypot(*np.diff(shapely.get_coordinates(measured), axis=0).T)
     along = np.concatenate([[0.0], np.cumsum(np.where(np.diff(owner), 1.0, steps))])
-    first, last = np.searchsorted(owner, line), np.searchsorted(owner, line, "right") - 1
+    first = np.searchsorted(owner, line)
+    last = np.searchsorted(owner, line, "right") - 1
     cuts = along[first] + position * (along[last] - along[first])
     cut_xy = np.column_stack([np.interp(cuts, along, axis) for axis in xy.T])
     ending = line + np.arange(len(line))
@@ -37,7 +48,8 @@ def _cut_lines(lines: Any, measured: Any, line: Integers, position: Floats) -> A
 
 def _cuts(network: Network, segment: Integers, position: Floats) -> tuple[Integers, Floats, Integers]:
     """The sorted cuts, as segments and positions, and each point's junction. New ones follow the old."""
-    streets, size = network.streets, shapely.length(network.lines)[segment]
+    streets = network.streets
+    size = shapely.length(network.lines)[segment]
     junction = np.where(position <= 0.5, streets.tail[segment], streets.head[segment])
     inner = np.flatnonzero(np.minimum(position, 1 - position) * size > _SAME_SPOT)
     spots = segment[inner] + 1j * np.round(position[inner] * size[inner] / _SAME_SPOT)
@@ -55,12 +67,42 @@ def _piece_frame(network: Network, parent: Integers, shapes: Any, share: Floats)
     return frame.set_axis(np.argsort(np.argsort(frame.index.to_numpy(), kind="stable")))
 
 
-def split_network(network: Network, *inputs: Placed) -> Split:
+def _bans_on_pieces(streets: Streets, parent: Integers) -> list[Ban]:
+    """The banned turns, as moves along the pieces that `parent` lists in order."""
+    first_piece = np.searchsorted(parent, np.arange(len(streets.tail) + 1))
+
+    def along(move: int) -> range:
+        forward = range(2 * first_piece[move // 2], 2 * first_piece[move // 2 + 1], 2)
+        return range(forward[-1] + 1, forward[0], -2) if move % 2 else forward
+
+    bans: list[Ban] = []
+    restricted = []
+    for moves, profiles in listed_bans(streets.rules):
+        middle = [piece for move in moves[1:-1] for piece in along(move)]
+        bans.append(([along(moves[0])[-1], *middle, along(moves[-1])[0]], profiles))
+        restricted += [(streets.head, streets.tail)[move % 2][move // 2] for move in moves[:-1]]
+    # A point on a street is no place to turn round, which would be a new way past a ban next to it.
+    beside = np.isin(streets.tail, restricted) | np.isin(streets.head, restricted)
+    for piece in np.flatnonzero((parent[:-1] == parent[1:]) & beside[parent[1:]]).tolist():
+        bans += [([2 * piece, 2 * piece + 1], VEHICLES), ([2 * piece + 3, 2 * piece + 2], VEHICLES)]
+    return bans
+
+
+def _split_rules(streets: Streets, parent: Integers, order: Integers, junction_order: Integers) -> Rules:
+    """`order` gives each new segment's piece, and `junction_order` each new junction's old number or cut."""
+    turns = turns_from(_bans_on_pieces(streets, parent))
+    moves = 2 * np.argsort(order)[turns.moves // 2] + turns.moves % 2
+    barriers = np.pad(streets.rules.barriers, (0, len(junction_order) - streets.junctions))
+    return Rules(streets.rules.ways[parent[order]], barriers[junction_order], turns._replace(moves=moves))
+
+
+def split_network(network: Network, *inputs: Placed | Cuts) -> Split:
     """Cut the segments at the points of all inputs, which were placed on this network.
 
     Pieces keep their segment's attributes, and share its length and weight. Points at one spot share a junction.
     """
-    streets, count = network.streets, len(network.lines)
+    streets = network.streets
+    count = len(network.lines)
     segment, position, junction = _cuts(
         network,
         np.concatenate([points.segment for points in inputs]),
@@ -68,11 +110,15 @@ def split_network(network: Network, *inputs: Placed) -> Split:
     )
     parent = np.sort(np.concatenate([np.arange(count), segment]))
     ending = segment + np.arange(len(segment))  # the piece that ends at each cut
-    tail, head, start, end = streets.tail[parent], streets.head[parent], np.zeros(len(parent)), np.ones(len(parent))
+    tail = streets.tail[parent]
+    head = streets.head[parent]
+    start = np.zeros(len(parent))
+    end = np.ones(len(parent))
     head[ending] = tail[ending + 1] = streets.junctions + np.arange(len(segment))
     end[ending] = start[ending + 1] = position
 
-    lines, shapes = network.lines[parent], network.frame.geometry.to_numpy()[parent]
+    lines = network.lines[parent]
+    shapes = network.frame.geometry.to_numpy()[parent]
     cut, cut_line = np.unique(segment, return_inverse=True)
     if len(cut):
         pieces = np.isin(parent, cut)
@@ -83,7 +129,8 @@ def split_network(network: Network, *inputs: Placed) -> Split:
     junction_order = hilbert_order(junction_xy)
     renumbered = np.argsort(junction_order).astype(np.int32)
     order = hilbert_order((junction_xy[tail] + junction_xy[head]) / 2)
-    source, share = parent[order], (end - start)[order]
+    source = parent[order]
+    share = (end - start)[order]
     new_streets = streets._replace(
         **{name: getattr(streets, name)[source] for name in ("direction", "motor", "foot", "speed")},
         junctions=len(junction_xy),
@@ -93,12 +140,15 @@ def split_network(network: Network, *inputs: Placed) -> Split:
     )
     split = replace(
         network,
-        streets=new_streets,
+        streets=new_streets.with_rules(_split_rules(streets, parent, order, junction_order)),
         frame=_piece_frame(network, parent, shapes, end - start).iloc[order],
         lines=lines[order],
         junction_xy=junction_xy[junction_order],
         weight=network.weight[source] * share,
         name=network.name[source],
         must_cover=network.must_cover[source],
+        underground=network.underground[source],
     )
-    return Split(split, np.split(renumbered[junction], np.cumsum([len(points) for points in inputs])[:-1]), source)
+    return Split(
+        split, np.split(renumbered[junction], np.cumsum([len(points.segment) for points in inputs])[:-1]), source
+    )

@@ -1,7 +1,7 @@
 """The streets on which a traveller's points may be put."""
 
 from ...solvers.arrays import Flags
-from ...solvers.travel import Streets, Traveller, round_trip_pieces
+from ...solvers.travel import Streets, Traveller, open_segments, round_trip_pieces
 
 
 def usable_segments(streets: Streets, traveller: Traveller, smallest_share: float) -> Flags:
@@ -9,7 +9,7 @@ def usable_segments(streets: Streets, traveller: Traveller, smallest_share: floa
 
     Demand in such a pocket, like a one-way cut off at the edge of the map, would claim a site for itself.
     """
-    allowed = streets.motor if traveller.motorised else streets.foot
+    allowed = open_segments(streets, traveller)
     inside, piece, lengths = round_trip_pieces(streets, traveller)
     total = streets.length[allowed].sum()
     main = inside & (lengths[piece] >= smallest_share * total)

@@ -1,91 +1,129 @@
 """The result of scoring a deployment, or of planning one."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ...solvers.police.fleet_size import smallest_fleet
-from ...solvers.police.problem import Plan, Problem
-from ...solvers.search import Outcome, Settings, Watch
+from ...solvers import police
+from ...solvers.police import Plan
+from ...solvers.search import Clock, Outcome, Settings, Watch
 from ..catalogue.fleet import UnitGroup
 from ..catalogue.language import tr
-from ..monitor import Monitor
+from ..entry.monitor import Monitor
 from ..results.result import Result, search_figures
-from . import wording
+from . import advice, call_wording, wording
 from .assessment import Assessment, assess
-from .beats import beats_layer
+from .bounds import bound_sentences, shown_bound
+from .busy_plan import busy_plan
+from .case import Demand
 from .comparison import comparison_layers
-from .layers import streets_layer, units_layer
+from .hold_out import hold_out_figures, hold_out_sentence
+from .placing import BusyPlacing, Placing, new_placing
+from .progress import cover_headline
 from .search_space import SearchSpace
-from .setting import Demand
+from .views import map_layers
 
-_ADVICE_SECONDS = 1.0
+_SHOWN_BOUND_TIME = 0.05  # times the time limit
+
+
+def _summary(assessment: Assessment) -> list[str]:
+    """The goal's own figure comes first."""
+    if assessment.case.goal == "calls" and (workload := assessment.demand.workload):
+        return [*call_wording.call_sentences(assessment), call_wording.free_units_share_sentence(assessment, workload)]
+    covering = [wording.coverage_sentence(assessment), wording.fleet_sentence(assessment)]
+    return [*covering, *call_wording.call_sentences(assessment), *wording.response_sentences(assessment)]
 
 
 def assessed_result(assessment: Assessment, today: Assessment | None = None) -> Result:
     """The layers and figures that plans and scored deployments share."""
     figures = wording.deployment_figures(assessment)
-    summary = [wording.coverage_sentence(assessment), *wording.response_sentences(assessment)]
-    layers = [units_layer(assessment), streets_layer(assessment), beats_layer(assessment)]
+    summary = _summary(assessment)
+    compared = [] if today is None else comparison_layers(today, assessment)
     sides = {tr("Plan"): assessment}
     if today is not None:
-        layers[1:1] = compared = comparison_layers(today, assessment)
         moved = len(next(layer for layer in compared if layer.name == "moves").frame)
         figures |= {"today": wording.deployment_figures(today), "moved": moved}
-        summary.append(wording.comparison_sentence(today, assessment, moved))
+        summary.insert(
+            1 if assessment.case.goal == "calls" else len(summary),
+            wording.comparison_sentence(today, assessment, moved),
+        )
         sides[tr("Today")] = today
-    return Result("police", figures, summary, layers, [wording.response_histogram(sides)])
+    charts = [*call_wording.call_histograms(sides), wording.response_histogram(sides)]
+    return Result("police", figures, summary, map_layers(assessment, compared), charts)
 
 
-def searched_result(space: SearchSpace, demand: Demand, outcome: Outcome[Plan], seed: int) -> Result:
-    assessment = assess(space.setting, demand, space.units(outcome.solution))
-    today = assess(space.setting, demand, space.today) if len(space.today.kinds) else None
-    if space.thinned and assessment.score.objective < demand.weights.sum() * (1 + space.setting.backup) * (1 - 1e-12):
+def searched_result(
+    space: SearchSpace, demand: Demand, outcome: Outcome[Plan], seed: int, assessment: Assessment | None = None
+) -> Result:
+    assessment = assessment or assess(space.case, demand, space.units(outcome.solution))
+    today = assess(space.case, demand, space.today) if len(space.today.kinds) else None
+    if space.thinned and assessment.score.objective < demand.weights.sum() * (1 + space.case.backup) * (1 - 1e-12):
         outcome = replace(outcome, bound=None)
     result = assessed_result(assessment, today)
     result.figures = {**search_figures(outcome, seed), **result.figures}
-    result.summary += wording.bound_sentences(assessment, outcome.bound)
     return result
 
 
-def shortfall_warning(result: Result, outer_minutes: float) -> str:
-    return tr(
-        "{count:,} street segments are not reached within {minutes:g} minutes. They are shown in red.",
-        count=result.figures["unreached"],
-        minutes=outer_minutes,
+def placed_result(placing: Placing, outcome: Outcome[Plan], settings: Settings, monitor: Monitor) -> Result:
+    """A plan's result, with what its bound proves and the cure for a fleet that cannot keep up."""
+    monitor.stage(tr("Drawing the plan"))
+    space = placing.space
+    demand = placing.demand
+    plan = outcome.solution
+    judge = (lambda: placing.verdict(plan)) if isinstance(placing, BusyPlacing) else None
+    assessment = assess(space.case, demand, space.units(plan), judge)
+    result = searched_result(space, demand, outcome, settings.seed, assessment)
+    if result.figures["bound"] is not None and demand.shown.any():
+        clock = Clock(settings.with_time(_SHOWN_BOUND_TIME).time_limit)
+        problem = replace(placing.covering, fleet=placing.covering.count_by_type(plan))
+        bound = shown_bound(problem, demand, plan, result.figures["bound"], clock, Watch(stop=monitor.stop))
+        result.figures["share_bound"] = bound and min(1.0, bound / float(demand.shown.sum()))
+        result.summary += [] if space.thinned else bound_sentences(assessment, bound)
+    advice.add_least_fleet(assessment, placing, result, monitor)
+    return result
+
+
+def _busy_result(placing: BusyPlacing, settings: Settings, monitor: Monitor) -> tuple[Result, Plan]:
+    outcome, covering = busy_plan(placing, settings, monitor)
+    result = placed_result(placing, outcome, settings, monitor)
+    share = placing.share(covering, placing.demand)
+    covered = placing.covered_share(covering, placing.demand)
+    result.figures["covering_plan"] = {"on_time_share": share, "covered_share": covered}
+    if result.figures["on_time_share"] is not None:
+        result.summary.insert(1, call_wording.covering_plan_sentence(placing.demand, covered, share))
+    return result, outcome.solution
+
+
+def _covering_result(placing: Placing, method: str, settings: Settings, monitor: Monitor) -> tuple[Result, Plan]:
+    space = placing.space
+    problem = placing.covering
+    outcome = space.solve(
+        problem, method, settings, space.watch(monitor, cover_headline(space.case, placing.demand, problem))
     )
-
-
-def _what_is_enough(problem: Problem, plan: Plan, result: Result, settings: Settings, monitor: Monitor) -> list[str]:
-    """Cures for a fleet that is too small. Each is shown to work, and a lesser one may exist."""
-    advice = []
-    if problem.ideal.unreached:
-        advice.append(tr("No allowed post is near enough to {count:,} of them.", count=problem.ideal.unreached))
-    if result.figures["unreached"] > problem.ideal.unreached and not monitor.stop.is_set():
-        monitor.stage(tr("Finding what would be enough"))
-        effort = replace(settings, time_limit=None if settings.iterations else _ADVICE_SECONDS)
-        if (larger := smallest_fleet(problem, effort, Watch(stop=monitor.stop), plan, len(plan))) is not None:
-            result.figures["extra_units_needed"] = extra = len(larger) - len(plan)
-            advice.append(
-                tr("A fleet larger by {count:,}, in the same mix, reaches the others.", count=extra)
-                if problem.ideal.unreached
-                else tr("A fleet larger by {count:,}, in the same mix, reaches every street.", count=extra)
-            )
-    if (worst := result.figures["worst_minutes"]) is not None:
-        result.figures["minutes_needed"] = minutes = math.ceil(worst * 10) / 10
-        advice.append(tr("This fleet is enough for an outer limit of {minutes:g} minutes.", minutes=minutes))
-    return advice
+    if space.earlier is not None:  # tied units start at home, so the search may not have met the earlier plan
+        kept = [plan for plan in space.known_plans if not police.broken_rules(problem, plan)]
+        plan = min([outcome.solution, *kept], key=lambda plan: police.evaluate(problem, plan).rank)
+        if plan is not outcome.solution:
+            score = police.evaluate(problem, plan)
+            outcome = replace(outcome, solution=plan, objective=score.objective, feasible=score.feasible, bound=None)
+    return placed_result(placing, outcome, settings, monitor), outcome.solution
 
 
 def plan_result(
     space: SearchSpace, demand: Demand, fleet: Sequence[UnitGroup], method: str, settings: Settings, monitor: Monitor
 ) -> Result:
     """Its `warnings` are for the caller to pass on."""
-    problem = space.problem(demand, fleet)
-    outcome = space.solve(problem, method, settings, space.watch(monitor))
-    monitor.stage(tr("Drawing the plan"))
-    result = searched_result(space, demand, outcome, settings.seed)
-    if not outcome.feasible:
-        advice = _what_is_enough(problem, outcome.solution, result, settings, monitor)
-        result.warnings.append(" ".join([shortfall_warning(result, space.setting.reach.outer_minutes), *advice]))
+    placing = new_placing(space, demand, fleet)
+    if isinstance(placing, BusyPlacing):
+        result, plan = _busy_result(placing, settings, monitor)
+    else:
+        result, plan = _covering_result(placing, method, settings, monitor)
+    if result.figures["unreached"]:
+        cures = advice.what_is_enough(placing, plan, result, settings, monitor)
+        result.warnings.append(advice.shortfall_warning(result, space.case.reach.outer_minutes, cures))
+        if space.case.goal == "reach" and not monitor.stop.is_set():
+            advice.add_cover_gain(placing, plan, result, settings, monitor)
+    tested = demand.hold_out is not None and result.figures["objective"] is not None and not monitor.stop.is_set()
+    if tested and demand.hold_out and (test := hold_out_figures(space, demand.hold_out, fleet, settings, monitor)):
+        result.figures["hold_out"] = test
+        result.summary.append(hold_out_sentence(test, busy=space.case.goal == "calls"))
     return result

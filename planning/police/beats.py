@@ -1,5 +1,6 @@
 """Each unit's beat: the streets that it gets to first, as a polygon with its workload."""
 
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import geopandas
@@ -7,73 +8,79 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ...solvers.arrays import Floats, Integers
+from ...solvers.arrays import Flags, Floats, Integers
 from ..catalogue.language import tr
 from ..results.result import Layer
-from ..results.style import Symbol, single
+from ..results.style import BLACK, WHITE, Symbol, single
+from ..streets.territories import (
+    faces_between,
+    merged_faces,
+    outline_frame,
+    street_outline,
+    street_seeds,
+    walls_between,
+)
 from .assessment import Assessment
 
-_MOST_SEEDS = 40_000
-_FINEST_METRES = 40.0
-_MARGIN_METRES = 150.0
+_MOST_SEEDS = 40_000  # keeps the drawing to about a second in any city
+_SPECK_SHARE = 0.05  # of the mean beat's area: a detached piece that is smaller is not drawn
+_BORDER = Symbol(WHITE, 0.5, outline=BLACK, opacity=0.0)  # unfilled, since the heat map lies under it
 
 
-def _one_per_cell(xy: Floats, size: float, *also: Integers) -> Integers:
-    return np.flatnonzero(~pd.DataFrame(np.column_stack([xy // size, *also])).duplicated())
+def _specks(faces: Any, owners: Integers, posts: Floats) -> Flags:
+    """Such as the paths of a far park, which only a foot patrol can enter. A beat keeps its largest piece."""
+    areas = shapely.area(faces)
+    small = areas < _SPECK_SHARE * areas[owners >= 0].sum() / len(posts)
+    largest = areas == pd.Series(areas).groupby(owners).transform("max").to_numpy()
+    small[shapely.STRtree(faces).query(shapely.points(posts), "intersects")[1]] = False
+    return small & ~largest & (owners >= 0)
 
 
-def _seeds(lines: Any, owners: Integers) -> tuple[Floats, Integers, float]:
-    """Points along the streets, each with its unit, and their spacing."""
-    spacing = max(_FINEST_METRES, shapely.length(lines).sum() / _MOST_SEEDS)
-    xy, line = shapely.get_coordinates(shapely.segmentize(lines, spacing), return_index=True)
-    within = line[1:] == line[:-1]
-    middles, owner = ((xy[1:] + xy[:-1]) / 2)[within].round(1), owners[line[1:][within]]
-    kept = _one_per_cell(middles, spacing, owner)
-    kept = kept[_one_per_cell(middles[kept], 0.5)]
-    # GEOS draws overlapping cells for points on an exact grid.
-    jitter = np.random.default_rng(0).uniform(-0.2, 0.2, (len(kept), 2))
-    return middles[kept] + jitter, owner[kept], spacing
+def _absorbed(faces: Any, owners: Integers, specks: Flags) -> Integers:
+    """Each speck goes to the owner of the largest face that it borders, or else of the nearest."""
+    kept = np.flatnonzero(~specks & (owners >= 0))
+    kept = kept[np.argsort(shapely.area(faces[kept]), kind="stable")]
+    speck, near = shapely.STRtree(faces[kept]).query_nearest(faces[specks])
+    largest = np.zeros(specks.sum(), np.int64)
+    np.maximum.at(largest, speck, near)
+    absorbed = owners.copy()
+    absorbed[specks] = owners[kept[largest]]
+    return absorbed
 
 
-def _polygons(lines: Any, owners: Integers, units: int) -> Any:
-    """The ground nearest to each unit's streets, up to a margin around all streets. None for a unit with none."""
-    beats = np.full(units, None)
+def _grounds(lines: Any, owners: Integers, posts: Floats) -> Any:
+    """Each unit's ground, with neither the specks nor the holes that would clutter a map of its borders."""
     if not len(lines):
-        return beats
-    xy, owner, spacing = _seeds(lines, owners)
-    margin = max(_MARGIN_METRES, spacing)
-    city = shapely.union_all(shapely.buffer(shapely.points(xy[_one_per_cell(xy, margin)]), 1.5 * margin, quad_segs=2))
-    city = city.buffer(margin, quad_segs=3).buffer(-1.2 * margin, quad_segs=3).simplify(margin / 8)
-    cells = shapely.get_parts(shapely.voronoi_polygons(shapely.multipoints(xy), extend_to=city, ordered=True))
-    for unit in np.unique(owner):
-        own = cells[owner == unit] if len(xy) > 1 else [city]
-        try:
-            beat = shapely.coverage_union_all(own)
-        except shapely.errors.GEOSException:  # rounding can leave neighbouring cells slightly at odds
-            beat = shapely.union_all(shapely.make_valid(own))
-        beat = shapely.make_valid(beat, method="structure")
-        parts = shapely.get_parts(
-            beat & shapely.make_valid(shapely.clip_by_rect(city, *beat.bounds), method="structure")
-        )
-        beats[unit] = shapely.MultiPolygon([part for part in parts if part.geom_type == "Polygon" and part.area])
-    return beats
+        return np.full(len(posts), None)
+    with ThreadPoolExecutor(1) as pool:
+        outlining = pool.submit(street_outline, lines)
+        seeds = street_seeds(lines, owners, _MOST_SEEDS)
+        walls = walls_between(seeds, outline_frame(lines))
+    outline = shapely.union_all(shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(outlining.result()))))
+    faces, inner = faces_between([outline.boundary, *walls.lines()])
+    face_owners = np.where(shapely.contains_xy(outline, *inner.T), seeds.owners_at(inner), -1)
+    return merged_faces(faces, _absorbed(faces, face_owners, _specks(faces, face_owners, posts)), len(posts))
 
 
 def beats_layer(assessment: Assessment) -> Layer:
-    setting, units = assessment.setting, len(assessment.units.kinds)
-    served = setting.counted & (assessment.nearest >= 0)
-    owner, weight, minutes = assessment.nearest[served], assessment.demand.shown[served], assessment.minutes[served]
+    case = assessment.case
+    units = len(assessment.units.kinds)
+    served = case.counted & (assessment.nearest >= 0)
+    owner = assessment.nearest[served]
+    weight = assessment.demand.shown[served]
+    minutes = assessment.minutes[served]
     load = pd.Series(np.bincount(owner, weight, units))
     columns = {
-        **setting.unit_points(assessment.units)[["unit", "type"]],
-        "post": setting.network.junction_names(assessment.units.junctions),
+        **case.unit_points(assessment.units)[["unit", "type"]],
+        "post": case.network.junction_names(assessment.units.junctions),
         "segments": np.bincount(owner, minlength=units),
-        "street_km": np.bincount(owner, setting.streets.length[served] / 1000, units).round(3),
+        "street_km": np.bincount(owner, case.streets.length[served] / 1000, units).round(3),
         "load_percent": (100 * load / (assessment.demand.shown.sum() or 1.0)).round(3),
         "mean_minutes": (np.bincount(owner, weight * minutes, units) / load.where(load > 0)).round(3),
         "worst_minutes": pd.Series(minutes).groupby(owner).max().reindex(range(units)).round(3),
     }
-    shapes = setting.network.ground.from_plane(_polygons(setting.network.lines[served], owner, units))
+    posts = case.network.junction_xy[assessment.units.junctions]
+    shapes = case.network.ground.from_plane(_grounds(case.network.lines[served], owner, posts))
     aliases = {
         "unit": tr("Unit"),
         "type": tr("Type"),
@@ -84,5 +91,17 @@ def beats_layer(assessment: Assessment) -> Layer:
         "mean_minutes": tr("Mean response (minutes)"),
         "worst_minutes": tr("Worst response (minutes)"),
     }
-    look = single(Symbol("#dfe5ea", 0.2, outline="#8a949c", opacity=0.35))
-    return Layer("beats", tr("Beats"), geopandas.GeoDataFrame(columns, geometry=shapes), look, aliases, in_report=True)
+    if assessment.verdict is not None:
+        columns["busy_share"] = assessment.verdict.unit_busy.round(4)
+        aliases |= {
+            "busy_share": tr("Time busy"),
+            "mean_minutes": tr("Mean trip from the post (minutes)"),
+            "worst_minutes": tr("Longest trip from the post (minutes)"),
+        }
+    blanks = {
+        "post": tr("No street near it has a name."),
+        "mean_minutes": tr("The unit is first to no street that has any weight."),
+        "worst_minutes": tr("Another unit is first to every street."),
+    }
+    frame = geopandas.GeoDataFrame(columns, geometry=shapes)
+    return Layer("beats", tr("Beats"), frame, single(_BORDER), aliases, in_report=True, blanks=blanks)

@@ -11,7 +11,7 @@ from ...solvers.incidents.spreading import spread
 from ...solvers.travel import plain_graph
 from ..catalogue.language import tr
 from ..catalogue.options import Options
-from ..monitor import Monitor
+from ..entry.monitor import Monitor
 from ..points import Placed, place_points, split_network
 from ..streets.network import Network
 

@@ -9,24 +9,34 @@ import numpy as np
 from ...solvers.arrays import Flags
 from ...solvers.errors import InputError
 from ...solvers.police.coverage import standing_room
-from ..catalogue.fleet import BUILT_IN, UnitGroup, type_name
+from ..catalogue.fleet import BUILT_IN, UnitGroup, type_label, type_name
+from ..catalogue.folding import fold
 from ..catalogue.language import tr
 from ..catalogue.options import Options
-from ..monitor import Monitor
+from ..entry.monitor import Monitor
 from ..points import Placed, place_table, selected_junctions
 from ..streets.network import Network
 from ..tables import read_table
-from ..tables.words import fold
-from .setting import NO_UNITS, Deployment, Setting
+from .case import NO_UNITS, Case, Deployment
 
 _TYPE_FIELDS = ("type", "tipo", "unit type", "kind", "modalidade")
 
 
-def type_names(posts: Placed, chosen_field: str | None, listed: Sequence[UnitGroup]) -> list[str]:
-    """The type of each post. A layer needs no type field when the fleet has one type."""
-    table, in_use = posts.table, [group.name for group in listed if group.units]
-    if len(in_use) == 1 and table.find(chosen_field, _TYPE_FIELDS) is None:
-        return in_use * len(posts)
+def type_names(posts: Placed, chosen_field: str | None, listed: Sequence[UnitGroup], monitor: Monitor) -> list[str]:
+    """The type of each post. With no type field, all are of the fleet's first type."""
+    table = posts.table
+    in_use = list(dict.fromkeys(group.name for group in listed if group.units))
+    if table.find(chosen_field, _TYPE_FIELDS) is None:
+        name = next(iter(in_use), "car")
+        if len(in_use) != 1:
+            text = tr(
+                "{file} has no field called type, so each of its units was taken as “{name}”. If they differ, add "
+                "that field.",
+                file=table.file,
+                name=type_label(name),
+            )
+            monitor.warn(text)
+        return [name] * len(posts)
     known = {fold(name): name for name in (*BUILT_IN, *(group.name for group in listed))}
     names = [type_name(text) for text in table.texts(table.require(chosen_field, _TYPE_FIELDS))]
     if unknown := sorted({name for name in names if fold(name) not in known}):
@@ -39,22 +49,24 @@ def type_names(posts: Placed, chosen_field: str | None, listed: Sequence[UnitGro
     return [known[fold(name)] for name in names]
 
 
-def deployment_at(setting: Setting, posts: Placed | None, names: Sequence[str], monitor: Monitor) -> Deployment:
+def deployment_at(case: Case, posts: Placed | None, names: Sequence[str], monitor: Monitor) -> Deployment:
     """Each unit at the nearer end of its street, or else at the nearest junction from which it can move."""
     if posts is None:
         return NO_UNITS
-    kinds = np.array([[group.name for group in setting.types].index(name) for name in names])
-    junctions = posts.junctions(setting.network).astype(np.int64)
+    kinds = np.array([[group.name for group in case.types].index(name) for name in names])
+    junctions = posts.junctions(case.network).astype(np.int64)
     for kind in np.unique(kinds):
-        room = standing_room(setting.streets, setting.reach.types[kind])
-        stuck, options = np.flatnonzero((kinds == kind) & ~room[junctions]), np.flatnonzero(room)
+        room = standing_room(case.streets, case.reach.types[kind])
+        stuck = np.flatnonzero((kinds == kind) & ~room[junctions])
+        options = np.flatnonzero(room)
         if len(stuck) and len(options):
-            open_xy = setting.network.junction_xy[options]
+            open_xy = case.network.junction_xy[options]
             junctions[stuck] = [options[np.hypot(*(open_xy - xy).T).argmin()] for xy in posts.xy[stuck]]
             text = tr(
+                "{count:,} “{name}” unit of {file} is on a street closed to it. The nearest open one is used.",
                 "{count:,} “{name}” units of {file} are on streets closed to them. The nearest open one is used.",
                 count=len(stuck),
-                name=setting.types[kind].name,
+                name=case.types[kind].name,
                 file=posts.table.file,
             )
             monitor.warn(text)
@@ -72,7 +84,8 @@ def _marked_junctions(network: Network, options: Options, name: str, monitor: Mo
 
 def open_junctions(network: Network, options: Options, monitor: Monitor) -> tuple[Flags, list[Placed | None]]:
     """Where units may be sent, and any points that were placed to tell."""
-    is_open, inputs = np.ones(network.streets.junctions, np.bool_), []
+    is_open = np.ones(network.streets.junctions, np.bool_)
+    inputs = []
     for name, wanted in (("allowed_posts", True), ("forbidden_posts", False)):
         if options[name] is not None:
             marked, placed = _marked_junctions(network, options, name, monitor)

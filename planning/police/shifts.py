@@ -2,64 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ...solvers.arrays import Flags, Floats
-from ...solvers.errors import InputError
+from ..catalogue.cells import shown_share
+from ..catalogue.fleet import fleet_words, parse_fleet
 from ..catalogue.language import tr
-from ..catalogue.shifts import MOST_SHIFTS, Shift, parse_shifts
-from ..monitor import Monitor
-from ..results.result import Figure, Layer, Result, with_columns
-from ..tables import Table
-from ..tables.times import day_minutes
-from ..tables.words import fold
+from ..results.result import Chart, Layer, Result, with_columns
+from .hold_out import hold_out_sentence, pooled_figures
+from .shift_rows import incidents_by_shift
+from .wording import different_fleets_sentence, free_units_sentence, today_words
 
-_USUAL_FIELDS = ("time", "hora", "hour", "horario", "datetime", "data hora", "period", "periodo", "shift", "turno")
-_SIX_HOURS = "0-6; 6-12; 12-18; 18-24"
+__all__ = ["combined_result", "incidents_by_shift"]
 
-
-def _own_shifts(table: Table, column: str, hours: Floats) -> Sequence[Shift]:
-    """Each six hours where the field holds times of day, or else each of its values."""
-    texts = table.texts(column)
-    periods = {fold(text): text for text in texts[::-1] if text}
-    few_codes = len(periods) <= 4 and all(key.isdigit() for key in periods)
-    if np.isfinite(hours).sum() > np.count_nonzero(texts) / 2 and not few_codes:
-        return parse_shifts(_SIX_HOURS)
-    if not 1 <= len(periods) <= MOST_SHIFTS:
-        raise InputError(
-            "In {file}, “{field}” holds neither times of day nor up to {most} periods. Choose another field.",
-            file=table.file,
-            field=column,
-            most=MOST_SHIFTS,
-        )
-    return [Shift(periods[key], None, None) for key in sorted(periods)]
-
-
-def incidents_by_shift(table: Table, field: str | None, given: Sequence[Shift], monitor: Monitor) -> dict[Shift, Flags]:
-    column = table.require(field, _USUAL_FIELDS)
-    keys, hours = table.keys(column), day_minutes(table, column) / 60
-    rows = {}
-    for shift in given or _own_shifts(table, column, hours):
-        rows[shift] = keys == fold(shift.name)
-        if shift.hours and not rows[shift].any():
-            start, end = shift.hours
-            rows[shift] = (hours - start) % 24 < ((end - start) % 24 or 24)
-        if not rows[shift].any():
-            raise InputError(
-                "No incident of {file} is in the shift “{name}”. Its field “{field}” has values such as: {values}. "
-                "Give shifts that match them.",
-                file=table.file,
-                name=shift.name,
-                field=column,
-                values=", ".join(pd.unique(table.texts(column))[:6]),
-            )
-    if left := int((~np.any(list(rows.values()), axis=0)).sum()):
-        monitor.warn(
-            tr("{count:,} incidents are in no shift, by their “{field}”, and do not count.", count=left, field=column)
-        )
-    return rows
+_LATE_PERCENTILE = 90
 
 
 def _shift_layers(index: int, name: str, result: Result) -> list[Layer]:
@@ -71,6 +29,8 @@ def _shift_layers(index: int, name: str, result: Result) -> list[Layer]:
             title=f"{layer.title} ({name})",
             frame=with_columns(layer.frame, {"shift": name}),
             visible=layer.visible and not index,
+            shift=name,
+            kind=layer.name,
         )
         for layer in result.layers
     ]
@@ -89,23 +49,99 @@ def _shift_table(results: dict[str, Result]) -> Layer:
         "mean_minutes": tr("Mean response (minutes)"),
         "unreached": tr("Segments unreached"),
     }
-    return Layer("shifts", tr("Shifts"), pd.DataFrame(rows, columns=list(aliases)), None, aliases, in_report=True)
+    frame = pd.DataFrame(rows, columns=list(aliases))
+    busy = {"calls_per_hour": tr("Calls per hour"), "on_time_share": tr("In time"), "busy_share": tr("Time busy")}
+    if "calls_per_hour" in next(iter(results.values())).figures:
+        frame = frame.assign(**{key: np.array([plan.figures[key] for plan in results.values()], float) for key in busy})
+        aliases |= {**busy, "mean_minutes": tr("Mean trip from the nearest post (minutes)")}
+    blanks = dict.fromkeys(busy, tr("So few units cannot keep up with the calls."))
+    return Layer("shifts", tr("Shifts"), frame, None, aliases, in_report=True, blanks=blanks)
 
 
-def combined_result(results: dict[str, Result], total_weight: float) -> Result:
-    """The objective, the bound and the count of unreached segments are sums over the shifts."""
-    plans = list(results.values())
-    figures = {
-        key: sum(plan.figures[key] for plan in plans) for key in ("objective", "covered", "unreached", "seconds")
+def _late_minutes(plans: Sequence[Result], calls: np.ndarray) -> float | None:
+    """Of all shifts' calls together, from the percentiles of each."""
+    tables = [plan.response_percentiles for plan in plans]
+    if not all(tables):
+        return None
+    minutes = np.unique([list(table.values()) for table in tables])
+    below = [np.interp(minutes, list(table.values()), list(map(int, table)), 0, 100) for table in tables]
+    return float(np.interp(_LATE_PERCENTILE, np.average(below, axis=0, weights=calls), minutes))
+
+
+def _call_figures(plans: Sequence[Result]) -> dict[str, Any]:
+    """Each shift counts by its calls, and for the busy share by its units' time."""
+    time = np.array([plan.time_share for plan in plans])
+    calls = time * [plan.calls_per_hour for plan in plans]
+
+    def mean(key: str, weights: np.ndarray) -> float | None:
+        values = [plan.figures[key] for plan in plans]
+        return None if None in values else float(np.average(values, weights=weights))
+
+    figures: dict[str, Any] = {
+        "calls_per_hour": float(calls.sum() / time.sum()),
+        "overloaded": any(plan.overloaded for plan in plans),
+        **{
+            key: mean(key, calls)
+            for key in ("on_time_share", "mean_response_minutes", "wait_share", "unreachable_share")
+        },
+        "busy_share": mean("busy_share", time * [plan.units for plan in plans]),
+        "on_time_interval": None,
+        "p90_response_minutes": None,
     }
+    if not figures["overloaded"]:  # the shifts share their random numbers, so their errors do not cancel
+        figures["on_time_interval"] = np.average([plan.on_time_interval for plan in plans], 0, calls).tolist()
+        figures["p90_response_minutes"] = _late_minutes(plans, calls)
+    return figures
+
+
+def _figures(results: dict[str, Result], total_weight: float) -> dict[str, Any]:
+    plans = list(results.values())
+    figures = {key: sum(plan.figures[key] for plan in plans) for key in ("covered", "unreached", "seconds")}
     figures |= {
         "bound": None if any(plan.bound is None for plan in plans) else sum(plan.bound for plan in plans),
         "feasible": all(plan.feasible for plan in plans),
         "seed": plans[0].seed,
+        "goal": plans[0].goal,
         "covered_share": figures["covered"] / total_weight,
+    }
+    if "calls_per_hour" in plans[0].figures:
+        figures |= _call_figures(plans)
+    tests = [plan.hold_out for plan in plans if "hold_out" in plan.figures]
+    if tests and not figures.get("overloaded"):  # leaving out a shift that cannot keep up would flatter the rest
+        figures["hold_out"] = pooled_figures(tests)
+    objective = figures["on_time_share"] if figures["goal"] == "calls" else sum(plan.objective for plan in plans)
+    return {
+        "objective": objective,
+        **figures,
         "shifts": [{"shift": name, **plan.figures} for name, plan in results.items()],
     }
-    summary = [tr("Shift {name}: {text}", name=name, text=plan.summary[0]) for name, plan in results.items()]
+
+
+def _shift_sentence(name: str, plan: Result) -> str:
+    sentences = [plan.summary[0]]
+    if plan.goal != "calls":
+        sentences.append(tr("Its fleet is {fleet}.", fleet=fleet_words(parse_fleet(plan.fleet))))
+    if "today" in plan.figures:
+        sentences.append(today_words(plan.today))
+        if plan.today["fleet"] != plan.fleet:
+            sentences.append(different_fleets_sentence())
+    if "cover_goal_share" in plan.figures:
+        sentences.append(tr("The goal “cover” would give {share:.1%}.", share=shown_share(plan.cover_goal_share)))
+    return tr("Shift {name}: {text}", name=name, text=" ".join(sentences))
+
+
+def combined_result(results: dict[str, Result], total_weight: float, assumptions: Sequence[str] = ()) -> Result:
+    """Under the covering goals, the objective and the bound are sums over the shifts. So is the count of unreached."""
+    figures = _figures(results, total_weight)
+    summary = [_shift_sentence(name, plan) for name, plan in results.items()]
+    if figures["goal"] != "calls":
+        summary.append(free_units_sentence())
+    if figures.get("on_time_share") is not None:
+        share = shown_share(figures["on_time_share"])
+        summary.append(tr("Over all shifts, {share:.1%} of calls are reached in time.", share=share))
+    summary += assumptions
+    if "hold_out" in figures:
+        summary.append(hold_out_sentence(figures["hold_out"], busy=figures["goal"] == "calls"))
     layers = [layer for index, item in enumerate(results.items()) for layer in _shift_layers(index, *item)]
-    charts = [Figure(f"{chart.title} ({name})", chart.svg) for name, plan in results.items() for chart in plan.charts]
+    charts = [Chart(f"{chart.title} ({name})", chart.svg) for name, plan in results.items() for chart in plan.charts]
     return Result("police", figures, summary, [_shift_table(results), *layers], charts)

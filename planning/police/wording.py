@@ -1,19 +1,17 @@
 """A deployment's figures, and what they mean in plain words."""
 
-import math
 from typing import Any
 
 import numpy as np
 
+from ..catalogue.cells import minute_words, shown_share
+from ..catalogue.fleet import fleet_text, fleet_words, parse_fleet
 from ..catalogue.language import tr
 from ..results.charts import bar_chart
-from ..results.result import Figure
+from ..results.result import Chart
 from .assessment import Assessment
-
-
-def _rounded_down(share: float) -> float:
-    """So that 100.0% is only said of everything."""
-    return math.floor(share * 1000 + 1e-9) / 1000
+from .call_wording import call_figures
+from .shares import minute_bands
 
 
 def deployment_figures(assessment: Assessment) -> dict[str, Any]:
@@ -25,32 +23,44 @@ def deployment_figures(assessment: Assessment) -> dict[str, Any]:
         "covered_share": score.covered / float(assessment.demand.weights.sum()),
         "unreached": score.unreached,
         "units": len(assessment.units.kinds),
+        "fleet": fleet_text(assessment.case.fleet(assessment.units.kinds)),
+        "goal": assessment.case.goal,
+        "outer_minutes": assessment.case.reach.outer_minutes,
         "mean_minutes": assessment.mean_minutes,
         "worst_minutes": assessment.worst_minutes,
     }
     if assessment.demand.incidents is not None:
         figures["incidents_covered_share"] = assessment.share(assessment.covered)
-    return figures
+    return figures | call_figures(assessment)
 
 
 def coverage_sentence(assessment: Assessment) -> str:
-    values = {"share": _rounded_down(assessment.share(assessment.covered)), "minutes": assessment.setting.reach.minutes}
+    share = shown_share(assessment.share(assessment.covered))
+    values = {"share": share, "time": minute_words(assessment.case.reach.minutes)}
     if assessment.demand.incidents is not None:
-        covered = tr("{share:.1%} of incidents are within {minutes:g} minutes", **values)
+        covered = tr("{share:.1%} of incidents are within {time}", **values)
     elif assessment.demand.by_length:
-        covered = tr("{share:.1%} of the streets, by length, are within {minutes:g} minutes", **values)
+        covered = tr("{share:.1%} of the streets, by length, are within {time}", **values)
     else:
-        covered = tr("{share:.1%} of the weight is within {minutes:g} minutes", **values)
-    outer, unreached = assessment.setting.reach.outer_minutes, assessment.score.unreached
+        covered = tr("{share:.1%} of the weight is within {time}", **values)
+    outer = assessment.case.reach.outer_minutes
+    unreached = assessment.score.unreached
     if not outer:
         return f"{covered}."
     if unreached:
-        return tr("{covered}; {count:,} segments are beyond {outer:g}.", covered=covered, count=unreached, outer=outer)
+        return tr(
+            "{covered}; {count:,} segment is beyond {outer:g}.",
+            "{covered}; {count:,} segments are beyond {outer:g}.",
+            covered=covered,
+            count=unreached,
+            outer=outer,
+        )
     return tr("{covered}; every street is within {outer:g}.", covered=covered, outer=outer)
 
 
 def response_sentences(assessment: Assessment) -> list[str]:
-    mean, worst = assessment.mean_minutes, assessment.worst_minutes
+    mean = assessment.mean_minutes
+    worst = assessment.worst_minutes
     if mean is None or worst is None:
         return []
     return [
@@ -58,33 +68,68 @@ def response_sentences(assessment: Assessment) -> list[str]:
     ]
 
 
-def bound_sentences(assessment: Assessment, bound: float | None) -> list[str]:
-    objective = assessment.score.objective
-    if bound is None or not objective:
-        return []
-    if bound <= objective * (1 + 1e-8):
-        return [tr("No plan that reaches as many streets covers more: this is proven.")]
-    extra = math.ceil((bound / objective - 1) * 1000) / 1000
-    return [tr("No plan that reaches as many streets covers more than {extra:.1%} extra.", extra=extra)]
-
-
-def comparison_sentence(today: Assessment, plan: Assessment, moved: int) -> str:
-    kilometres = plan.setting.streets.length / 1000
+def free_units_sentence() -> str:
     return tr(
-        "Today's posts cover {share:.1%}. The plan moves {moved:,} units, gaining {gained:,.1f} km of streets and "
-        "losing {lost:,.1f} km.",
-        share=_rounded_down(today.share(today.covered)),
-        moved=moved,
-        gained=kilometres[plan.covered & ~today.covered].sum(),
-        lost=kilometres[today.covered & ~plan.covered].sum(),
+        "Coverage assumes that every unit is free whenever a call comes. Busy units reach fewer in time, and the goal "
+        "“calls” allows for that."
     )
 
 
-def response_histogram(sides: dict[str, Assessment]) -> Figure:
+def fleet_sentence(assessment: Assessment) -> str:
+    fleet = fleet_words(assessment.case.fleet(assessment.units.kinds))
+    return tr("The fleet is {fleet}.", fleet=fleet) + " " + free_units_sentence()
+
+
+def today_words(figures: dict[str, Any]) -> str:
+    """From the `deployment_figures` of today's posts."""
+    fleet = fleet_words(parse_fleet(figures["fleet"]))
+    if figures["goal"] != "calls":
+        share = shown_share(figures.get("incidents_covered_share", figures["covered_share"]))
+        return tr("Today's posts, with {fleet}, cover {share:.1%}.", fleet=fleet, share=share)
+    if figures["overloaded"]:
+        return tr("Today's posts, with {fleet}, cannot keep up with the same calls.", fleet=fleet)
+    share = shown_share(figures["on_time_share"])
+    return tr("Today's posts, with {fleet}, reach {share:.1%} of the same calls in time.", fleet=fleet, share=share)
+
+
+def different_fleets_sentence() -> str:
+    return tr("The fleets differ, so the change is not from the posts alone.")
+
+
+def _fleet_changes(today: Assessment, plan: Assessment) -> list[str]:
+    types = plan.case.types
+    change = np.bincount(plan.units.kinds, minlength=len(types)) - np.bincount(today.units.kinds, minlength=len(types))
+    added, withdrawn = (
+        plan.case.fleet(np.repeat(np.arange(len(types)), np.maximum(side, 0))) for side in (change, -change)
+    )
+    sentences = [different_fleets_sentence()] if change.any() else []
+    if added:
+        sentences.append(tr("The plan adds {fleet}.", fleet=fleet_words(added)))
+    if withdrawn:
+        sentences.append(tr("The plan withdraws {fleet}.", fleet=fleet_words(withdrawn)))
+    return sentences
+
+
+def comparison_sentence(today: Assessment, plan: Assessment, moved: int) -> str:
+    kilometres = plan.case.streets.length / 1000
+    moves = tr("The plan moves {count:,} unit.", "The plan moves {count:,} units.", count=moved)
+    if plan.case.goal != "calls":
+        moves = tr(
+            "The plan moves {count:,} unit, gaining {gained:,.1f} km of streets and losing {lost:,.1f} km.",
+            "The plan moves {count:,} units, gaining {gained:,.1f} km of streets and losing {lost:,.1f} km.",
+            count=moved,
+            gained=kilometres[plan.covered & ~today.covered].sum(),
+            lost=kilometres[today.covered & ~plan.covered].sum(),
+        )
+    return " ".join([today_words(deployment_figures(today)), *_fleet_changes(today, plan), moves])
+
+
+def response_histogram(sides: dict[str, Assessment]) -> Chart:
     first = next(iter(sides.values()))
-    edges = np.arange(1, 9) * first.setting.reach.minutes / 4
-    labels = [tr("≤ {minutes:.3g}", minutes=edge) for edge in edges] + [tr("> {minutes:.3g}", minutes=edges[-1])]
+    edges = np.arange(1, 9) * first.case.reach.minutes / 4
+    labels = minute_bands(edges)
     bins = {name: np.searchsorted(edges, side.minutes * (1 - 1e-9)) for name, side in sides.items()}
     shares = {name: [100 * sides[name].share(bins[name] == index) for index in range(len(labels))] for name in sides}
     measure = tr("Weight (%)") if first.demand.incidents is None else tr("Incidents (%)")
-    return Figure(tr("Response times"), bar_chart(labels, shares, tr("Minutes until the first unit arrives"), measure))
+    title = tr("Response times") if first.demand.workload is None else tr("Response times if every unit were free")
+    return Chart(title, bar_chart(labels, shares, tr("Minutes until the first unit arrives"), measure))

@@ -1,9 +1,8 @@
 """A result as KML with its colours, which GDAL's own KML writer drops for points."""
 
-import re
 from html import escape
 from typing import Any
-from xml.etree.ElementTree import Element, SubElement, tostring  # nosec B405  # only written, never parsed
+from xml.etree.ElementTree import Element, SubElement  # nosec B405  # only written, never parsed
 
 import pandas as pd
 import shapely
@@ -12,13 +11,9 @@ from ..catalogue import TOOLS
 from ..catalogue.language import tr
 from .result import Layer, Result
 from .style import GREY, Symbol, single
+from .xml_text import add_text, document_text, xml_safe
 
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _PIXELS_PER_MILLIMETRE = 5
-
-
-def _add(parent: Element, tag: str, text: object) -> None:
-    SubElement(parent, tag).text = _NOT_XML.sub(" ", str(text))
 
 
 def _plain(value: object) -> str:
@@ -32,11 +27,11 @@ def _color(color: str, opacity: float) -> str:
 
 def _add_style(document: Element, name: str, symbol: Symbol, shape: str) -> None:
     style = SubElement(document, "Style", id=name)
-    _add(SubElement(style, "IconStyle"), "color", _color(symbol.color, 1))
+    add_text(SubElement(style, "IconStyle"), "color", _color(symbol.color, 1))
     line = SubElement(style, "LineStyle")
-    _add(line, "color", _color(symbol.outline if shape == "polygon" else symbol.color, 1))
-    _add(line, "width", round(symbol.size * _PIXELS_PER_MILLIMETRE, 1))
-    _add(SubElement(style, "PolyStyle"), "color", _color(symbol.color, symbol.opacity))
+    add_text(line, "color", _color(symbol.outline if shape == "polygon" else symbol.color, 1))
+    add_text(line, "width", round(symbol.size * _PIXELS_PER_MILLIMETRE, 1))
+    add_text(SubElement(style, "PolyStyle"), "color", _color(symbol.color, symbol.opacity))
 
 
 def _add_shape(parent: Element, shape: Any) -> None:
@@ -51,7 +46,7 @@ def _add_shape(parent: Element, shape: Any) -> None:
             _add_shape(SubElement(polygon, "innerBoundaryIs"), ring)
     else:
         points = " ".join(f"{x:.7f},{y:.7f}" for x, y in shapely.get_coordinates(shape).tolist())
-        _add(SubElement(parent, shape.geom_type), "coordinates", points)
+        add_text(SubElement(parent, shape.geom_type), "coordinates", points)
 
 
 def _folder(document: Element, layer: Layer) -> Element:
@@ -60,21 +55,22 @@ def _folder(document: Element, layer: Layer) -> Element:
     for item in style.categories:
         _add_style(document, looks[item.value], item.symbol, str(layer.shape))
     folder = Element("Folder")
-    _add(folder, "name", layer.title)
-    _add(folder, "visibility", int(layer.visible))
+    add_text(folder, "name", layer.title)
+    add_text(folder, "visibility", int(layer.visible))
     frame = layer.frame[layer.frame.geometry.notna() & ~layer.frame.geometry.is_empty].to_crs("EPSG:4326")
     for row in frame.to_dict("records"):
-        mark, shape = SubElement(folder, "Placemark"), row.pop("geometry")
+        mark = SubElement(folder, "Placemark")
+        shape = row.pop("geometry")
         if pd.notna(name := row.get(style.label_field)):
-            _add(mark, "name", _plain(name))
+            add_text(mark, "name", _plain(name))
         if not layer.visible:
-            _add(mark, "visibility", 0)
+            add_text(mark, "visibility", 0)
         if look := looks.get(row.get(style.field)):
-            _add(mark, "styleUrl", f"#{look}")
+            add_text(mark, "styleUrl", f"#{look}")
         data = SubElement(mark, "ExtendedData")
         for field in [field for field in row if pd.notna(row[field])]:
-            label = _NOT_XML.sub(" ", _plain(layer.aliases.get(field, field)))
-            _add(SubElement(data, "Data", name=label), "value", _plain(row[field]))
+            label = xml_safe(_plain(layer.aliases.get(field, field)))
+            add_text(SubElement(data, "Data", name=label), "value", _plain(row[field]))
         _add_shape(mark, shape)
     return folder
 
@@ -83,7 +79,7 @@ def kml_text(result: Result) -> str:
     """A folder for each layer that has a place on Earth."""
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = SubElement(root, "Document")
-    _add(document, "name", tr(TOOLS[result.tool].title))
-    _add(document, "description", _plain(" ".join([*result.summary, " · ".join(result.credits)])))
+    add_text(document, "name", tr(TOOLS[result.tool].title))
+    add_text(document, "description", _plain(" ".join([*result.summary, " · ".join(result.credits)])))
     document.extend([_folder(document, layer) for layer in result.layers if layer.shape and layer.frame.crs])
-    return '<?xml version="1.0" encoding="UTF-8"?>\n' + tostring(root, encoding="unicode")
+    return document_text(root)

@@ -5,7 +5,8 @@ from typing import Any
 from xml.etree.ElementTree import Element, SubElement, tostring  # nosec B405  # only written, never parsed
 
 from .files import write_text
-from .qml import QGIS_VERSION, add_style
+from .qgis_version import installed_version
+from .qml import add_style
 from .result import Result
 
 
@@ -21,7 +22,7 @@ def _add_crs(parent: Element, tag: str, crs: Any) -> None:
 
 def write_project(result: Result, title: str, geopackage: Path) -> Path:
     """Write the project beside the result's GeoPackage, and return its path."""
-    project = Element("qgis", version=QGIS_VERSION, projectname=title)
+    project = Element("qgis", version=installed_version(), projectname=title)
     _add_texts(project, title=title)
     widest = max((layer.frame for layer in result.layers if layer.shape and layer.visible), key=len)
     _add_crs(project, "projectCrs", widest.crs)
@@ -31,7 +32,8 @@ def write_project(result: Result, title: str, geopackage: Path) -> Path:
     _add_crs(canvas, "destinationsrs", widest.crs)
     layers = SubElement(project, "projectlayers")
     for layer in result.layers:
-        source, key = f"./{geopackage.name}|layername={layer.name}", f"tabuleiro_{result.tool}_{layer.name}"
+        source = f"./{geopackage.name}|layername={layer.name}"
+        key = f"tabuleiro_{result.tool}_{layer.name}"
         checked = "Qt::Checked" if layer.visible else "Qt::Unchecked"
         SubElement(group, "layer-tree-layer", id=key, name=layer.title, source=source, checked=checked, expanded="1")
         element = SubElement(layers, "maplayer", type="vector")

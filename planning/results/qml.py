@@ -4,14 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, tostring  # nosec B405  # only written, never parsed
 
+from ..catalogue.symbols import qgis_properties, rgba
 from .result import Layer
-from .style import Sizing, Style, Symbol
+from .style import BLACK, WHITE, Sizing, Style, Symbol, single
 
 QGIS_VERSION = "3.22.0"
-
-
-def _rgba(color: str, opacity: float = 1.0) -> str:
-    return ",".join(str(part) for part in (*bytes.fromhex(color[1:]), round(255 * opacity)))
 
 
 def _options(parent: Element, values: Mapping[str, Any], name: str | None = None) -> None:
@@ -30,44 +27,47 @@ def _options(parent: Element, values: Mapping[str, Any], name: str | None = None
             )
 
 
-def _symbol_layer(symbol: Symbol, shape: str) -> tuple[str, dict[str, Any]]:
-    color, outline = _rgba(symbol.color, symbol.opacity), _rgba(symbol.outline)
-    if shape == "point":
-        marker = {"name": symbol.shape, "size": symbol.size, "outline_width": 0.3}
-        return "SimpleMarker", {"color": color, "outline_color": outline, **marker}
-    if shape == "polygon":
-        return "SimpleFill", {"color": color, "outline_color": outline, "outline_width": symbol.size}
-    pen = {"line_style": "dash" if symbol.dashed else "solid", "capstyle": "round", "joinstyle": "round"}
-    return "SimpleLine", {"line_color": color, "line_width": symbol.size, **pen}
+def _add_rules(parent: Element, expressions: Mapping[str, str]) -> None:
+    """Properties that QGIS works out for each feature."""
+    rules = {name: {"active": True, "type": 3, "expression": text} for name, text in expressions.items()}
+    _options(parent, {"type": "collection", "properties": rules})
+
+
+def _quoted(field: str) -> str:
+    return '"' + field.replace('"', '""') + '"'
+
+
+def _offset_expression(field: str) -> str:
+    return f"array(coalesce({_quoted(field)}, 0), 0)"
 
 
 def _size_expression(symbol: Symbol, sizing: Sizing) -> str:
-    field = '"' + sizing.field.replace('"', '""') + '"'
+    field = _quoted(sizing.field)
     return f"{symbol.size} + {sizing.largest - symbol.size} * sqrt(coalesce({field}, 0) / {float(sizing.top or 1)})"
 
 
-def _add_symbol(parent: Element, name: str, symbol: Symbol, shape: str, sizing: Sizing | None, level: int) -> None:
+def _add_symbol(parent: Element, name: str, symbol: Symbol, shape: str, style: Style, level: int) -> None:
     kind = {"point": "marker", "line": "line", "polygon": "fill"}[shape]
     element = SubElement(parent, "symbol", name=name, type=kind, alpha="1")
-    layer_class, values = _symbol_layer(symbol, shape)
-    layer = SubElement(element, "layer", {"class": layer_class, "enabled": "1", "pass": str(level)})
-    _options(layer, values)
-    if sizing:
-        rule = {"active": True, "type": 3, "expression": _size_expression(symbol, sizing)}
-        rules = {"type": "collection", "properties": {"size" if shape == "point" else "outlineWidth": rule}}
-        _options(SubElement(layer, "data_defined_properties"), rules)
+    layer = SubElement(element, "layer", {"class": f"Simple{kind.title()}", "enabled": "1", "pass": str(level)})
+    _options(layer, qgis_properties(symbol, shape))
+    rules = {"offset": _offset_expression(style.offset_field)} if style.offset_field else {}
+    if style.sizing:
+        rules["size" if shape == "point" else "outlineWidth"] = _size_expression(symbol, style.sizing)
+    if rules:
+        _add_rules(SubElement(layer, "data_defined_properties"), rules)
     if symbol.arrow:
         tip = SubElement(element, "layer", {"class": "MarkerLine", "enabled": "1", "pass": str(level)})
         _options(tip, {"placement": "lastvertex", "rotate": 1})
         head = Symbol(symbol.color, 4.0, "filled_arrowhead", symbol.color)
-        _add_symbol(tip, f"@{name}@1", head, "point", None, level)
+        _add_symbol(tip, f"@{name}@1", head, "point", single(head), level)
 
 
 def _renderer(style: Style, shape: str) -> Element:
     if style.field is None:
         renderer = Element("renderer-v2", type="singleSymbol")
     else:
-        field = '"' + style.field.replace('"', '""') + '"' if not style.field.isidentifier() else style.field
+        field = style.field if style.field.isidentifier() else _quoted(style.field)
         renderer = Element("renderer-v2", type="categorizedSymbol", attr=field, symbollevels="1")
         categories = SubElement(renderer, "categories")
         for index, item in enumerate(style.categories):
@@ -81,18 +81,31 @@ def _renderer(style: Style, shape: str) -> Element:
             )
     symbols = SubElement(renderer, "symbols")
     for index, item in enumerate(style.categories):
-        _add_symbol(symbols, str(index), item.symbol, shape, style.sizing, index)
+        _add_symbol(symbols, str(index), item.symbol, shape, style, index)
     return renderer
 
 
-def _labeling(field: str) -> Element:
+def _labeling(style: Style) -> Element:
     labeling = Element("labeling", type="simple")
     settings = SubElement(labeling, "settings")
-    font = {"fontSize": "9", "fontWeight": "75", "textColor": "34,34,34,255", "textOpacity": "1"}
-    text = SubElement(settings, "text-style", font, fieldName=field)
-    SubElement(text, "text-buffer", bufferDraw="1", bufferSize="0.8", bufferColor="255,255,255,255")
-    SubElement(settings, "placement", placement="0", dist="2.5", distUnits="MM")
-    SubElement(settings, "rendering", drawLabels="1")
+    # Qt 5 and Qt 6 count weights on different scales, so the style is named. Both take -1 as no weight.
+    bold = {"fontWeight": "-1", "namedStyle": "Bold", "forcedBold": "1"}
+    text = SubElement(settings, "text-style", bold, fieldName=str(style.label_field), textOpacity="1")
+    if style.label_inside:
+        text.attrib.update(fontSize="7.5", textColor=rgba(style.categories[0].symbol.ink))
+        over_marker = {"placement": "1", "quadOffset": "4", "offsetUnits": "MM"}
+        SubElement(settings, "placement", over_marker, overlapHandling="AllowOverlapIfRequired")
+        SubElement(settings, "rendering", drawLabels="1", displayAll="1", obstacle="1")
+    else:
+        text.attrib.update(fontSize="9", textColor=rgba(BLACK))
+        SubElement(text, "text-buffer", bufferDraw="1", bufferSize="0.8", bufferColor=rgba(WHITE))
+        SubElement(settings, "placement", placement="0", dist="2.5", distUnits="MM")
+        SubElement(settings, "rendering", drawLabels="1")
+    # A font that is only an alias, such as Linux's "Sans Serif", has no named styles.
+    rules = {"Bold": "true"}
+    if style.offset_field:
+        rules["OffsetXY"] = _offset_expression(style.offset_field)
+    _add_rules(SubElement(settings, "dd_properties"), rules)
     return labeling
 
 
@@ -113,7 +126,7 @@ def add_style(element: Element, layer: Layer) -> None:
         element.append(_renderer(layer.style, layer.shape))
         if layer.style.label_field:
             element.set("labelsEnabled", "1")
-            element.append(_labeling(layer.style.label_field))
+            element.append(_labeling(layer.style))
         if layer.style.field and (names := layer.style.value_names()):
             element.append(_value_names(layer.style.field, names))
     aliases = SubElement(element, "aliases")

@@ -1,106 +1,88 @@
 """A result as one HTML page that needs no other file and no network."""
 
-from collections.abc import Iterable, Sequence
 from datetime import date
 from html import escape
-from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..catalogue import TOOLS
-from ..catalogue.fleet import parse_fleet, type_label
+from ..catalogue.cells import MOST_ROWS, Row, TextTable, text_table
+from ..catalogue.input_texts import input_rows
 from ..catalogue.language import RESOURCES, language, tr
-from ..catalogue.parameters import Kind, Parameter
-from ..reading import source_name
+from ..catalogue.views import shifts_of, shown_in, views_of
 from .result import Layer, Result
 from .svg_map import legend_html, map_svg
 
-_MOST_ROWS = 200
+
+def _table_html(table: TextTable) -> str:
+    kinds = [' class="number"' if numeric else "" for numeric in table.numeric]
+
+    def line(tag: str, texts: list[str]) -> str:
+        return "<tr>" + "".join(f"<{tag}{kind}>{escape(text)}</{tag}>" for text, kind in zip(texts, kinds)) + "</tr>"
+
+    body = "".join(line("td", texts) for texts in table.rows)
+    notes = "".join(f'<p class="note">{escape(note)}</p>' for note in table.notes)
+    head = line("th", table.heads)
+    return f"<h2>{escape(table.title)}</h2><table><thead>{head}</thead><tbody>{body}</tbody></table>{notes}"
 
 
-def _decimals(column: pd.Series) -> int | None:
-    """How many a column of numbers needs; None for any other column."""
-    if not pd.api.types.is_numeric_dtype(column) or pd.api.types.is_bool_dtype(column):
-        return None
-    sizes = column.dropna().astype(float).abs()
-    return 0 if (sizes % 1 == 0).all() or sizes.median() >= 100 else 1 if sizes.max() > 1 else 2
-
-
-def _cell(value: Any, decimals: int | None) -> str:
-    if pd.isna(value):
-        return "<td></td>"
-    if pd.api.types.is_bool(value):
-        return f"<td>{tr('Yes') if value else tr('No')}</td>"
-    if decimals is not None:
-        return f'<td class="number">{tr("{value:,.{decimals}f}", value=value, decimals=decimals)}</td>'
-    return f"<td>{escape(str(value))}</td>"
-
-
-def _table(heads: Sequence[str], rows: Iterable[Sequence[Any]], decimals: Sequence[int | None]) -> str:
-    kinds = ["" if places is None else ' class="number"' for places in decimals]
-    head = "".join(f"<th{kind}>{escape(text)}</th>" for text, kind in zip(heads, kinds))
-    body = "".join(f"<tr>{''.join(map(_cell, row, decimals))}</tr>" for row in rows)
-    return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
-
-
-def _layer_table(layer: Layer, layers: Sequence[Layer]) -> str:
-    """A field's codes are shown in the words of any legend that is drawn from a field of that name."""
+def _first_rows(layer: Layer) -> list[Row]:
     fields = [field for field in layer.aliases if field in layer.frame.columns]
-    rows = pd.DataFrame(layer.frame[fields]).head(_MOST_ROWS)
-    for style in [other.style for other in (layer, *layers) if other.style and other.style.field in fields]:
-        names = style.value_names()
-        rows[style.field] = [names.get(value, value) for value in rows[style.field]]
-    decimals = [_decimals(rows[field]) for field in fields]
-    table = _table([layer.aliases[field] for field in fields], rows.itertuples(index=False), decimals)
-    if len(layer.frame) > _MOST_ROWS:
-        note = tr(
-            "The first {shown} of {count:,} rows. The GeoPackage has all.",
-            shown=_MOST_ROWS,
-            count=len(layer.frame),
-        )
-        table += f"<p>{escape(note)}</p>"
-    return f"<h2>{escape(layer.title)}</h2>{table}"
+    rows = pd.DataFrame(layer.frame[fields]).head(MOST_ROWS).replace([np.inf, -np.inf], np.nan)
+    return list(rows.astype(object).where(rows.notna(), None).to_dict("records"))
 
 
-def _input_text(parameter: Parameter, value: Any) -> str:
-    if parameter.kind in (Kind.LAYER, Kind.FILE):
-        return source_name(value)  # a report is passed around, and folders are private
-    if parameter.kind is Kind.CHOICE:
-        return tr(dict(parameter.choices).get(value, value))
-    if parameter.kind is Kind.FLEET:
-        return "; ".join(
-            tr("{name}: {units:,} at {speed:g} km/h", name=type_label(name), units=units, speed=speed)
-            for name, units, speed, _ in parse_fleet(value)
-            if units
-        )
-    if parameter.kind is Kind.FLAG:
-        return tr("Yes") if value else tr("No")
-    return tr("{value:.10g}", value=value) if isinstance(value, float) else str(value)
+def _layer_tables(result: Result) -> list[TextTable]:
+    described = [layer.described() for layer in result.layers]
+    return [
+        text_table(description, described, _first_rows(layer), len(layer.frame))
+        for layer, description in zip(result.layers, described)
+        if layer.in_report and len(layer.frame)
+    ]
 
 
 def _inputs(result: Result) -> str:
-    rows = [
-        (tr(parameter.label), _input_text(parameter, result.parameters[parameter.name]))
-        for parameter in TOOLS[result.tool].parameters
-        if parameter.name in result.parameters and parameter.kind is not Kind.OUTPUT
-        if not parameter.shown_when or result.parameters.get(parameter.shown_when[0]) in parameter.shown_when[1]
-        if not (parameter.advanced and result.parameters[parameter.name] == parameter.default)
-    ]
-    return f"<h2>{escape(tr('Inputs'))}</h2>{_table([tr('Input'), tr('Value')], rows, [None, None])}"
+    rows = [list(row) for row in input_rows(TOOLS[result.tool], result.parameters)]
+    return _table_html(TextTable(tr("Inputs"), [tr("Input"), tr("Value")], [False, False], rows, []))
+
+
+def _readings(result: Result) -> str:
+    items = "".join(f"<li>{escape(text)}</li>" for text in result.readings)
+    return f"<h2>{escape(tr('What was read'))}</h2><ul>{items}</ul>" if items else ""
+
+
+def _map(result: Result, names: list[str], heading: str, title: str) -> str:
+    layers = [layer for layer in result.layers if layer.name in names]
+    drawing = map_svg(layers, heading or title)
+    caption = f"<h2>{escape(heading)}</h2>" if heading else ""
+    return f"<figure>{caption}{drawing}{legend_html(layers)}</figure>" if drawing else ""
+
+
+def _maps(result: Result, title: str) -> list[str]:
+    """One for each shift, or else for each view, so that no map shows two things."""
+    described = [layer.described() for layer in result.layers]
+    shown = {tr("Shift {name}", name=shift): shown_in(described, shift=shift) for shift in shifts_of(described)}
+    if not shown:
+        shown = {"": shown_in(described), **{view: shown_in(described, view) for view in views_of(described)[1:]}}
+    return [_map(result, names, heading, title) for heading, names in shown.items()]
 
 
 def report_html(result: Result) -> str:
     title = tr(TOOLS[result.tool].title)
     today = date.today()
     made = tr("Made with Tabuleiro on {year}-{month:02}-{day:02}", year=today.year, month=today.month, day=today.day)
+    maps = _maps(result, title)
     parts = [
         f"<h1>{escape(title)}</h1>",
         *(f'<p class="summary">{escape(sentence)}</p>' for sentence in result.summary),
+        *maps[:1],
         *(f'<p class="warning">{escape(warning)}</p>' for warning in result.warnings),
-        f"<figure>{map_svg(result.layers, title)}{legend_html(result.layers)}</figure>",
-        *(f"<h2>{escape(chart.title)}</h2><figure>{chart.svg}</figure>" for chart in result.charts),
-        *(_layer_table(layer, result.layers) for layer in result.layers if layer.in_report and len(layer.frame)),
+        *map(_table_html, _layer_tables(result)),
+        *(f"<figure><h2>{escape(chart.title)}</h2>{chart.svg}</figure>" for chart in result.charts),
+        *maps[1:],
         _inputs(result),
+        _readings(result),
         f"<footer>{escape(' · '.join([made, *result.credits]))}</footer>",
     ]
     return (

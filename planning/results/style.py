@@ -3,30 +3,21 @@
 from dataclasses import dataclass
 from typing import Any
 
+from ..catalogue.symbols import BLACK as BLACK
+from ..catalogue.symbols import WHITE as WHITE
+from ..catalogue.symbols import Symbol as Symbol
+
 # Okabe and Ito's palette, whose colours stay apart for colour-blind readers.
-BLUE, ORANGE, GREEN, PINK, SKY, RED, YELLOW, BLACK = PALETTE = (
-    "#0072b2",
-    "#e69f00",
-    "#009e73",
-    "#cc79a7",
-    "#56b4e9",
-    "#d52b00",
-    "#f0e442",
-    "#222222",
-)
-GREY, WHITE = "#b4b9be", "#ffffff"
+BLUE = "#0072b2"
+ORANGE = "#e69f00"
+GREEN = "#009e73"
+PINK = "#cc79a7"
+SKY = "#56b4e9"
+RED = "#d52b00"
+YELLOW = "#f0e442"
+PALETTE = (BLUE, ORANGE, GREEN, PINK, SKY, RED, YELLOW, BLACK)
+GREY = "#b4b9be"
 SHAPES = ("circle", "triangle", "square", "diamond", "star", "pentagon")
-
-
-@dataclass(frozen=True)
-class Symbol:
-    color: str
-    size: float = 0.4  # millimetres: a marker's diameter, a line's width, or a polygon's outline
-    shape: str = "circle"  # of a marker
-    outline: str = WHITE  # of a marker or polygon
-    opacity: float = 1.0
-    dashed: bool = False
-    arrow: bool = False  # at the end of a line
 
 
 @dataclass(frozen=True)
@@ -53,6 +44,12 @@ class Style:
     field: str | None = None
     sizing: Sizing | None = None
     label_field: str | None = None
+    label_inside: bool = False  # the label is a short number, written on its marker
+    offset_field: str | None = None  # millimetres to the right, which set markers of one place side by side
+
+    def symbols(self) -> dict[str, Symbol]:
+        """By the value that each draws, as a preview takes them. A single symbol's is ""."""
+        return {"" if item.value is None else str(item.value): item.symbol for item in self.categories}
 
     def value_names(self) -> dict[str, str]:
         """The words for the codes in `field`."""

@@ -9,13 +9,14 @@ import pandas as pd
 import shapely
 
 from ...solvers.arrays import Floats, Integers
-from ..ground import ground_for
+from ..opening.ground import ground_for
 from .result import Layer
 from .style import Category, Style, Symbol
 
 _SIDE = 4000  # drawing units; whole numbers at this size are finer than a printer's dots
-_MILLIMETRE = 16.0
-_MARGIN = 90
+_MILLIMETRE = 20.0  # so that a map that is printed across a page has the sizes of the style
+_MARGIN = 130
+_MOST_LABELS = 150  # nothing here keeps labels apart, and more would hide the map
 _CORNERS = {"circle": 20, "triangle": 3, "square": 4, "diamond": 4, "pentagon": 5, "star": 10}
 
 
@@ -32,7 +33,7 @@ def _path(xy: Floats, owner: Integers | None = None) -> str:
 def _marker(shape: str, centre: Floats, diameter: float) -> str:
     corners = np.arange(_CORNERS[shape] + 1)
     angles = 2 * np.pi * (corners + 0.5 * (shape == "square")) / _CORNERS[shape]
-    radius = diameter / 2 * np.where((shape == "star") & (corners % 2 == 1), 0.45, 1.3 if shape == "square" else 1)
+    radius = diameter / 2 * np.where((shape == "star") & (corners % 2 == 1), 0.45, 1.4 if shape == "square" else 1)
     return _path(centre + np.column_stack([np.sin(angles), -np.cos(angles)]) * radius[:, None]) + "z"
 
 
@@ -44,7 +45,8 @@ def _arrow_tip(line: Floats) -> str:
 
 def _draw(shapes: Any, kind: str, symbol: Symbol, size: float) -> str:
     """Shapes that are already in drawing units."""
-    parts, width = shapely.get_parts(shapes), size * _MILLIMETRE
+    parts = shapely.get_parts(shapes)
+    width = size * _MILLIMETRE
     paint = f'fill="{symbol.color}" fill-opacity="{symbol.opacity}" stroke="{symbol.outline}"'
     if kind == "point":
         markers = (_marker(symbol.shape, centre, width) for centre in shapely.get_coordinates(parts))
@@ -90,12 +92,39 @@ def _scale_bar(units_per_metre: float, height: float) -> str:
     )
 
 
+def _label(text: str, place: Floats, style: Style, shape: str) -> str:
+    x, y = place
+    if style.label_inside:
+        return f'<text x="{x:.0f}" y="{y:.0f}" dy=".35em" fill="{style.categories[0].symbol.ink}">{escape(text)}</text>'
+    raised = y - 4 * _MILLIMETRE if shape == "point" else y
+    return f'<text class="haloed" x="{x:.0f}" y="{raised:.0f}">{escape(text)}</text>'
+
+
+def _draw_labels(layer: Layer, style: Style, shapes: Any) -> str:
+    if style.label_field is None or len(shapes) > _MOST_LABELS:
+        return ""
+    names = layer.frame[style.label_field]
+    named = names.notna().to_numpy() & ~shapely.is_missing(shapes) & ~shapely.is_empty(shapes)
+    places = shapely.get_coordinates(shapely.point_on_surface(shapes[named]))
+    texts = (
+        _label(str(name), place, style, str(layer.shape)) for name, place in zip(names.convert_dtypes()[named], places)
+    )
+    return f'<g class="labels">{"".join(texts)}</g>'
+
+
 def _drawn_layers(layers: list[Layer]) -> list[tuple[Layer, Style]]:
-    return [(layer, layer.style) for layer in layers if layer.visible and layer.style and layer.shape]
+    return [(layer, layer.style) for layer in layers if layer.style and layer.shape]
+
+
+def _with_offsets(layer: Layer, style: Style, shapes: Any) -> Any:
+    if style.offset_field is None:
+        return shapes
+    offsets = _MILLIMETRE * layer.frame[style.offset_field].to_numpy(float)
+    return shapely.points(shapely.get_x(shapes) + offsets, shapely.get_y(shapes))
 
 
 def map_svg(layers: list[Layer], description: str) -> str:
-    """The visible layers, north up, with a scale bar."""
+    """North up, with a scale bar."""
     drawn = _drawn_layers(layers)[::-1]
     if not drawn:
         return ""
@@ -105,10 +134,9 @@ def map_svg(layers: list[Layer], description: str) -> str:
     scale = (_SIDE - 2 * _MARGIN) / max(east - west, north - south, 1.0)
     height = (north - south) * scale + 2.5 * _MARGIN
     origin = np.array([_SIDE / 2 - (east + west) / 2 * scale, _MARGIN + north * scale])
-    body = "".join(
-        _draw_layer(layer, style, shapely.transform(shapes, lambda xy: origin + xy * [scale, -scale]))
-        for (layer, style), shapes in zip(drawn, planes)
-    )
+    placed = [shapely.transform(shapes, lambda xy: origin + xy * [scale, -scale]) for shapes in planes]
+    placed = [_with_offsets(*pair, shapes) for pair, shapes in zip(drawn, placed)]
+    body = "".join(draw(*pair, shapes) for draw in (_draw_layer, _draw_labels) for pair, shapes in zip(drawn, placed))
     return (
         f'<svg class="map" viewBox="0 0 {_SIDE} {height:.0f}" role="img" aria-label="{escape(description)}" '
         f'stroke-linecap="round" stroke-linejoin="round">{body}{_scale_bar(scale, height)}</svg>'
@@ -127,7 +155,7 @@ def legend_html(layers: list[Layer]) -> str:
         present = [category for category in style.categories if _rows(layer.frame, style, category).any()]
         entries = [(item.label or layer.title, item.symbol) for item in present]
         for label, symbol in entries if len(entries) <= 8 else [(layer.title, entries[0][1])]:
-            size = min(symbol.size, 4.5) if shape == "point" else max(symbol.size, 0.3 if shape == "polygon" else 0.7)
+            size = min(symbol.size, 3.6) if shape == "point" else 1.5 * symbol.size
             swatch = _draw(np.array([samples[shape]]), shape, symbol, size)
             items.append(f'<li><svg viewBox="0 0 100 80" aria-hidden="true">{swatch}</svg>{escape(label)}</li>')
     return f'<ul class="legend">{"".join(items)}</ul>'

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import geopandas
@@ -11,7 +12,7 @@ import shapely
 from scipy import sparse
 
 from ...solvers.arrays import Integers
-from ..ground import Ground, ground_for
+from ..opening.ground import Ground, ground_for
 from .network import Network, build_network, line_ends
 
 
@@ -26,6 +27,7 @@ class Draft:
     ground: Ground
     end_ids: Any = None  # of all tails, then all heads, where the source itself says what meets what
     amount_fields: Mapping[str, str] = field(default_factory=dict)  # the table's weight and length fields
+    usual_gap: float = 2.0  # metres between lines that were meant to meet
 
     def take(self, chosen: Any) -> "Draft":
         return replace(
@@ -38,6 +40,10 @@ class Draft:
 
     def junctions(self) -> tuple[int, Integers]:
         """How many junctions there are, and those of all tails and then all heads."""
+        return self._junctions
+
+    @cached_property
+    def _junctions(self) -> tuple[int, Integers]:
         end_ids = self.end_ids
         if end_ids is None:
             ends = line_ends(self.shapes)
@@ -56,7 +62,8 @@ class Draft:
 
     def network(self) -> Network:
         amounts = {trait: self.traits[trait] * self.traits["share"] for trait in ("length", "weight")}
-        network = build_network(self.frame(), self.traits.assign(**amounts), self.ground, self.end_ids, self.lines)
+        end_ids = self.junctions()[1]
+        network = build_network(self.frame(), self.traits.assign(**amounts), self.ground, end_ids, self.lines)
         return replace(network, amount_fields=tuple(self.amount_fields.values()))
 
 
@@ -72,7 +79,8 @@ def start_draft(table: geopandas.GeoDataFrame, traits: pd.DataFrame, file: str, 
     row = np.arange(len(shapes))
     if (shapely.get_type_id(shapes) != shapely.GeometryType.LINESTRING).any():
         shapes, row = shapely.get_parts(shapes, return_index=True)
-        shapes, row = shapes[~shapely.is_empty(shapes)], row[~shapely.is_empty(shapes)]
+        row = row[~shapely.is_empty(shapes)]
+        shapes = shapes[~shapely.is_empty(shapes)]
     if (shapely.get_coordinate_dimension(shapes) > 2).any():
         shapes = shapely.force_2d(shapes)
     series = geopandas.GeoSeries(shapes, crs=table.crs)

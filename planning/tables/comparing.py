@@ -9,10 +9,10 @@ import pandas as pd
 
 from ...solvers.arrays import Flags
 from ...solvers.errors import InputError
+from ..catalogue.folding import fold
 from .numbers import parse_number
 from .table import Table
 from .times import clock_minutes, day_minutes, day_number, day_numbers
-from .words import fold
 
 
 def _typed_day(text: str) -> float:
@@ -42,7 +42,8 @@ def _measures(table: Table, column: str, values: Sequence[str]) -> tuple[Any, An
 
 def compare(table: Table, column: str, relation: Callable[[Any, Any], Any], typed: Sequence[str]) -> Flags:
     """The rows that equal any of the values, or stand in another `relation` to the one value."""
-    values, cells = [fold(value) for value in typed], table.keys(column)
+    values = [fold(value) for value in typed]
+    cells = table.keys(column)
     measures = _measures(table, column, values)
     if relation is operator.eq:
         return pd.Index(cells).isin(values) | (np.isin(*measures) if measures else False)

@@ -18,9 +18,10 @@ import pandas as pd
 
 from ...solvers.arrays import Flags
 from ...solvers.errors import InputError
+from ..catalogue.folding import fold
+from ..catalogue.language import tr
 from .comparing import compare
 from .table import Table
-from .words import fold
 
 LONGEST_FILTER = 10_000  # characters
 DEEPEST_FILTER = 30
@@ -65,7 +66,8 @@ class _Filter:
     """Works the answer out as it reads, by recursive descent."""
 
     def __init__(self, table: Table, text: str) -> None:
-        self.table, self.text = table, text
+        self.table = table
+        self.text = text
         self.tokens = _tokens(text)[::-1]
 
     def refuse(self) -> NoReturn:
@@ -161,4 +163,6 @@ def filter_rows(table: Table, text: str | None) -> Table:
             file=table.file,
             filter=text[:200],
         )
+    table.reading.filter = text
+    table.reading.leave_out("filter", tr("by the filter"), len(table) - int(rows.sum()))
     return table.take(rows)

@@ -8,12 +8,10 @@ import pandas as pd
 
 from ...solvers.errors import InputError
 from .numbers import is_number
-from .words import cell_texts, fold
+from .words import cell_texts
 
 TOP_ROWS = 60  # the header is among so many
 MOST_COLUMNS = 5000
-
-_TOTALS = ("total", "totals", "totais", "total geral", "grand total", "soma")
 
 
 def _are_names(cells: Sequence[Any]) -> bool:
@@ -47,12 +45,13 @@ def frame_from_grid(grid: pd.DataFrame, file: str) -> pd.DataFrame:
         raise InputError("{file} has no header. Add a first row with the name of each column.", file=file)
     cells = grid.to_numpy(object, copy=True)[1:]
     for column in cells.T:
-        column[:] = [cell.strip() if isinstance(cell, str) else cell for cell in column]
+        if pd.api.types.infer_dtype(column, skipna=False) == "string":
+            column[:] = list(map(str.strip, column))
+        else:
+            column[:] = [cell.strip() if isinstance(cell, str) else cell for cell in column]
     filled = cells != ""
     repeats_header = (cells[:, 0] == headings[0]) if len(headings) > 1 else np.zeros(len(cells), np.bool_)
     repeats_header[repeats_header] = (cells[repeats_header] == headings).all(axis=1)
     cells[~filled] = None
     frame = pd.DataFrame(cells, grid.index[1:], unique_names(list(headings)), object)
-    frame = frame.loc[filled.any(axis=1) & ~repeats_header, filled.any(axis=0) | (headings != "")]
-    ends_in_total = len(frame) > 1 and fold(str(frame.iloc[-1].dropna().iloc[0])).rstrip(":") in _TOTALS
-    return frame.iloc[:-1] if ends_in_total else frame
+    return frame.loc[filled.any(axis=1) & ~repeats_header, filled.any(axis=0) | (headings != "")]

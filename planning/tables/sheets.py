@@ -26,7 +26,8 @@ def _column_number(letters: bytes) -> int:
 
 
 def _xlsx_cells(xml: bytes) -> int:
-    columns, last_row = set(), 0
+    columns = set()
+    last_row = 0
     for match in _FILLED_CELL.finditer(xml):
         columns.add(match[1])
         last_row = max(last_row, int(match[2][:12]))
@@ -42,11 +43,13 @@ def _ods_cells(xml: bytes) -> int:
         if tag == b"table":
             row = 0
         elif tag == b"table-row":
-            row, column = row + count, 0
+            row = row + count
+            column = 0
         else:
             column += count
             if b"value" in attributes:
-                height, width = max(height, row), max(width, column)
+                height = max(height, row)
+                width = max(width, column)
     return height * width
 
 

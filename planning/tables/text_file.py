@@ -4,6 +4,8 @@ import csv
 import io
 import re
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice
 
 import pandas as pd
@@ -13,6 +15,7 @@ from .grid import MOST_COLUMNS, TOP_ROWS, frame_from_grid, header_position
 
 _SEPARATORS = "\t;|,"  # the comma last, as it is also a decimal mark
 _TOP_CHARACTERS = 1 << 20
+_BLOCK_CHARACTERS = 1 << 22
 
 
 def _top_rows(text: str, separator: str) -> list[list[str]]:
@@ -58,6 +61,45 @@ def _refuse_spill(grid: pd.DataFrame, width: int, file: str) -> None:
         )
 
 
+def _rows(text: str, separator: str, width: int) -> pd.DataFrame:
+    return pd.read_csv(
+        io.BytesIO(text.encode()),
+        sep=separator,
+        names=range(width),
+        index_col=False,
+        dtype=object,
+        na_filter=False,
+        skip_blank_lines=False,
+        skipinitialspace=True,
+        low_memory=False,  # in pandas' own chunks, a row with too many cells can pass unnoticed
+    )
+
+
+def _blocks(text: str) -> Iterator[str]:
+    """Runs of whole lines. Each ends where no quotation mark is open, as far as counting them can tell."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + _BLOCK_CHARACTERS) + 1 or len(text)
+        quotes = text.count('"', start, end)
+        while quotes % 2 and end < len(text):
+            following = text.find("\n", end) + 1 or len(text)
+            quotes += text.count('"', end, following)
+            end = following
+        yield text[start:end]
+        start = end
+
+
+def _all_rows(text: str, separator: str, width: int) -> pd.DataFrame:
+    """The parser needs five times the text's size, so it gets a block at a time."""
+    if len(text) > _BLOCK_CHARACTERS:
+        # The parser lets a first row be too long, so an empty one goes before each block.
+        empty_row = separator * (width - 1) + "\n"
+        with suppress(pd.errors.ParserError):  # the whole text tells the right row, if the fault is real
+            parts = [_rows(empty_row + block, separator, width).iloc[1:] for block in _blocks(text)]
+            return pd.concat(parts, ignore_index=True)
+    return _rows(text, separator, width)
+
+
 def _read_grid(text: str, separator: str, file: str) -> pd.DataFrame:
     """The rows from the header on."""
     top = _top_rows(text, separator)
@@ -71,17 +113,7 @@ def _read_grid(text: str, separator: str, file: str) -> pd.DataFrame:
     usual_width = Counter(len(row) for row in top[::-1] if len(row) > 1).most_common(1)
     header = header_position([row[: usual_width[0][0]] for row in top] if usual_width else top)
     _refuse_cut_off(text, separator, top[header:], file)
-    grid = pd.read_csv(
-        io.BytesIO(text.encode()),
-        sep=separator,
-        names=range(width),
-        index_col=False,
-        dtype=object,
-        na_filter=False,
-        skip_blank_lines=False,
-        skipinitialspace=True,
-        low_memory=False,  # read in chunks, a row with too many cells can pass unnoticed
-    )
+    grid = _all_rows(text, separator, width)
     grid.index += 1
     _refuse_spill(grid.iloc[header:], len(top[header]), file)
     return grid.iloc[header:, : len(top[header])]
@@ -90,7 +122,7 @@ def _read_grid(text: str, separator: str, file: str) -> pd.DataFrame:
 def frame_from_text(text: str, file: str) -> tuple[pd.DataFrame, str | None]:
     """The table, with every cell as text, and the decimal mark if the separator suggests one."""
     text = text.replace("\r\n", "\n").replace("\r", "\n")
-    if not text.strip():
+    if not text or text.isspace():
         raise InputError("{file} has no rows. Choose another file.", file=file)
     if re.match(r"\s*<(!doctype|html|table|\?xml)", text[:1000], re.IGNORECASE):
         raise InputError("{file} is a web page. Open it in a spreadsheet, and save it as CSV or XLSX.", file=file)

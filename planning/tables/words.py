@@ -1,18 +1,12 @@
 """Cells and headings as text that can be compared."""
 
 import re
-import unicodedata
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-
-def fold(text: str) -> str:
-    """Text without letter case, accents or spare spaces."""
-    if not text.isascii():
-        text = "".join(letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
-    return " ".join(text.casefold().split())
+from ..catalogue.folding import fold
 
 
 def heading_key(heading: Any) -> str:
@@ -32,6 +26,8 @@ def cell_key(text: str) -> str:
 
 def cell_texts(column: pd.Series, *, folded: bool = False) -> Any:
     """An array with each cell as trimmed text, and "" where it is empty."""
+    if not folded and pd.api.types.infer_dtype(column, skipna=True) == "string":  # as in any text file
+        return np.array(list(map(str.strip, column.to_numpy(object, na_value=""))), object)
     try:
         codes, cells = pd.factorize(column)
     except TypeError:  # lists, as GeoJSON allows

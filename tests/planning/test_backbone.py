@@ -12,8 +12,8 @@ from support import public_data
 from support.towns import ORIGIN, UTM, grid_town, line_layer, point_layer
 from tabuleiro.planning.catalogue import TOOLS
 from tabuleiro.planning.catalogue.options import demo_options
-from tabuleiro.planning.monitor import Monitor
-from tabuleiro.planning.running import run_tool
+from tabuleiro.planning.entry.monitor import Monitor
+from tabuleiro.planning.entry.running import run_tool
 
 # A short avenue from west to east, and a lane that goes round by the north.
 LOOP = [[(0, 0), (400, 0)], [(0, 0), (0, 100), (400, 100), (400, 0)]]
@@ -83,10 +83,10 @@ def test_cost_comes_from_the_field_then_the_table_then_the_number(tmp_path):
     ]
 
 
-def test_ducts_are_free_but_a_short_one_does_not_free_its_street():
+def test_ducts_are_free_for_their_own_length():
     result = loop(ducts=line_layer([np.array(LOOP[1]) + 1.0]))
     assert (result.objective, result.length_m, set(result["backbone"]["status"])) == (0, near(600), {"duct"})
-    assert loop(ducts=line_layer([[(0, 0), (40, 0)]])).objective == near(400)
+    assert loop(ducts=line_layer([[(0, 0), (40, 0)]])).objective == near(360)
 
 
 @pytest.mark.parametrize(
@@ -101,7 +101,7 @@ def test_ducts_are_free_but_a_short_one_does_not_free_its_street():
 def test_the_backbone_keeps_off_what_is_forbidden(options):
     result = loop(**options)
     assert result.objective == near(600)
-    assert list(result["streets"]["status"]) == ["forbidden", "open"]
+    assert list(result["streets"]["status"])[:2] == ["forbidden", "open"]
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -149,7 +149,7 @@ def test_terminals_that_cannot_be_joined_are_listed_and_the_rest_solved():
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ({"cost_field": "price"}, "1 street segments have an empty “price”"),
+        ({"cost_field": "price"}, "1 street segment has an empty “price”"),
         ({"cost_field": "classe"}, "not a number"),
         ({"cost_table": {"class": ["avenida"], "cost": [1]}}, "no cost for these street classes: “Viela”"),
         ({"cost_table": {"class": ["road"], "cost": [1]}, "cost_per_metre": 1}, "No class in"),

@@ -8,7 +8,7 @@ import shapely
 
 import tabuleiro
 from support import run_command
-from support.timetables import STOPS, WEEK, degrees, feed_files, synthetic_day, write_zip
+from support.timetables import WEEK, feed_files, synthetic_day, trip_table, write_zip
 from support.towns import ORIGIN, grid_town, line_layer, point_layer
 from tabuleiro.planning.buses.timetable import clock_text
 from tabuleiro.planning.catalogue import TOOLS
@@ -18,13 +18,6 @@ from tabuleiro.solvers.errors import InputError
 
 DEPOTS = point_layer([(0, 200), (1400, 1400)], name=["Near", "Far"], capacity=[5, 5])
 SHUTTLE = [("08:00", "08:30", "A", "B"), ("08:35", "09:00", "B", "A")]
-
-
-def trip_table(rows, stops=STOPS):
-    table = pd.DataFrame(rows, columns=["start_time", "end_time", "from_stop", "to_stop"])
-    for side in ("from", "to"):
-        table[[f"{side}_lon", f"{side}_lat"]] = degrees([stops[name] for name in table[f"{side}_stop"]])
-    return table
 
 
 def schedule(timetable, streets=None, depots=DEPOTS, **options):
@@ -163,7 +156,7 @@ def test_a_trip_that_runs_at_a_headway_gets_no_block(tmp_path):
 def test_names_stay_text_in_the_report_and_the_file_reads_back(tmp_path):
     depots, table = DEPOTS.assign(name=["<b>&", "<b>&"]), trip_table(SHUTTLE).assign(route="<i>")
     schedule(table, depots=depots, out=tmp_path / "r.gpkg", report=tmp_path / "r.html")
-    page = (tmp_path / "r.html").read_text()
+    page = (tmp_path / "r.html").read_text(encoding="utf-8")
     assert "The day of each bus" in page
     assert "<b>" not in page
     assert "<i>" not in page

@@ -2,16 +2,18 @@ import datetime
 import zipfile
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from support import public_data
 from support.timetables import WEEK, feed_files, write_zip
 from tabuleiro.planning.buses import feed as feed_module
 from tabuleiro.planning.buses.feed import open_feed
+from tabuleiro.planning.buses.feed_copy import write_feed
 from tabuleiro.planning.buses.gtfs import read_gtfs
 from tabuleiro.planning.buses.services import read_services
 from tabuleiro.planning.buses.timetable import clock_text, day_text
-from tabuleiro.planning.monitor import Monitor
+from tabuleiro.planning.entry.monitor import Monitor
 from tabuleiro.solvers.errors import InputError
 
 TRIPS = [
@@ -136,7 +138,11 @@ def test_an_unpacked_feed_is_read_and_in_parts(feed, tmp_path, monkeypatch):
         ({"stop_times": None}, {}, "has no stop_times.txt"),
         ({"stop_times": "trip_id\n"}, {}, "no times for the trips"),
         ({"calendar": None}, {}, "neither calendar.txt"),
-        ({"calendar": WEEK + "week,1,1,1,1,1,0,0,20240101,20240131\n"}, {}, "“all”, which calendar.txt does not list"),
+        (
+            {"calendar": WEEK + "other,1,1,1,1,1,0,0,20240101,20240131\n"},
+            {},
+            "“week”, which calendar.txt does not list",
+        ),
         ({"calendar": WEEK + "week,1,1,1,1,1,0,0,20240101,20241341\n"}, {}, "not a date"),
         ({"trips": "trip_id,route_id\nearly,r1\n"}, {}, "service_id"),
         ({"trips": "trip_id,route_id,service_id\nearly,r1,all\nearly,r2,all\n"}, {}, "“early” again"),
@@ -144,6 +150,7 @@ def test_an_unpacked_feed_is_read_and_in_parts(feed, tmp_path, monkeypatch):
         ({"timed": ["x r1 all A 08:00:00 B 07:00:00"]}, {}, "before it starts"),
         ({"frequencies": HEADWAYS + "early,08:00:00,09:00:00,0\n"}, {}, "no headway"),
         ({"frequencies": HEADWAYS + "early,00:00:00,99:00:00,1\n"}, {}, "at most 30,000"),
+        ({"calendar_dates": DATES + "all,20240101,1\nall,20240101,2\n"}, {}, "“20240101” again"),
         ({"shapes": "0" * 60_000_000}, {}, "would unpack to"),
     ],
 )
@@ -156,6 +163,44 @@ def test_a_trip_without_times_is_left_out_with_a_warning(feed):
     monitor = Monitor()
     assert len(read(feed(stop_times=feed_files(TRIPS[:1])["stop_times.txt"]), monitor).trips) == 1
     assert "such as “late”" in monitor.warnings[-1]
+
+
+FLEXIBLE = "trip_id,arrival_time,departure_time,stop_id,stop_sequence,start_pickup_drop_off_window\n" + (
+    "early,6:00:00,6:00:00,A,1,\nearly,6:30:00,6:30:00,B,2,\nlate,,,A,1,08:00:00\nlate,,,B,2,08:00:00\n"
+)
+
+
+@pytest.mark.parametrize(
+    ("files", "trips", "warning"),
+    [
+        ({"stop_times": FLEXIBLE}, 1, "On-demand trips"),
+        ({"timed": [*TRIPS, "gone r1 old A 08:00:00 B 09:00:00"]}, 2, "in no calendar"),
+        ({"frequencies": HEADWAYS + "train,05:00:00,00:30:00,600\n"}, 2, "frequencies.txt, row 2 is faulty"),
+        ({"calendar_dates": DATES + "all,20240115,1\nall,20240115,2\n"}, 2, "calendar_dates.txt, row 3 is faulty"),
+    ],
+)
+def test_rows_with_no_bearing_on_the_day_are_left_out_with_a_warning(feed, files, trips, warning):
+    monitor = Monitor()
+    assert len(read(feed(**files), monitor).trips) == trips
+    assert warning in monitor.warnings[-1]
+
+
+def test_a_headway_period_of_no_length_is_one_run(feed):
+    assert runs(read(feed(frequencies=HEADWAYS + "early,08:00:00,08:00:00,600\n")))[0] == "early A 08:00:00 B 08:30:00"
+
+
+def test_a_routes_name_wins_over_another_routes_id(feed):
+    routes = "route_id,route_short_name,route_type\nr1,Um,3\nr2,R1,3\nrail,Trem,2\n"
+    assert [list(read(feed(routes=routes), routes=name).trips["trip_id"]) for name in ("r1", "r2")] == [["late"]] * 2
+
+
+def test_blocks_that_a_copy_splits_are_counted(feed, tmp_path):
+    timed = ["a r1 all A 08:00:00 B 08:30:00", "b r2 week B 09:00:00 A 09:30:00", "c r1 all B 09:00:00 A 09:30:00"]
+    path = feed(timed, trips="trip_id,route_id,service_id,block_id\na,r1,all,old\nb,r2,week,\nc,r1,all,old\n")
+    splits = [
+        write_feed(open_feed(path), pd.Series(1, list(ids)), "new", tmp_path / "copy.zip") for ids in ("ab", "ac")
+    ]
+    assert splits == [1, 0]
 
 
 def damaged(data, random):

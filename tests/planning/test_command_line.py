@@ -2,10 +2,11 @@ import json
 
 import pytest
 
+import tabuleiro
 from support import run_command
 from support.towns import grid_town, point_layer
 from tabuleiro.planning.catalogue import TOOLS
-from tabuleiro.planning.command_line import main
+from tabuleiro.planning.entry.command_line import main
 
 
 @pytest.fixture
@@ -29,6 +30,15 @@ def test_json_goes_to_standard_output_and_progress_to_standard_error(folder):
     assert (folder / "plano ação.gpkg").exists()
 
 
+def test_a_run_can_be_repeated_from_its_record(folder):
+    assert main(["police", "town.gpkg", "--units", "foot=2", "--iterations", "1,000", "--out", "plan.gpkg"]) == 0
+    first = tabuleiro.read_result("plan.gpkg")
+    assert first.version == tabuleiro.__version__
+    assert first.parameters["iterations"] == 1000
+    assert first.threads == first.parameters["threads"] >= 1
+    assert list(tabuleiro.police(**first.parameters)["units"].geometry) == list(first["units"].geometry)
+
+
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
@@ -39,9 +49,10 @@ def test_json_goes_to_standard_output_and_progress_to_standard_error(folder):
         ("town.gpkg", "--units"),
         ("town.gpkg --units car=0", "no units"),
         ("town.gpkg --units car=1.5", "whole number"),
-        ("town.gpkg --units car=99", "only 16 junctions"),
+        ("town.gpkg --units car=99", "where one may stand (16)"),
         ("town.gpkg --units tank=1", "“tank” is unknown"),
         ("town.gpkg --units car=1 --minutes nan", "not a number"),
+        ("town.gpkg --units car=1 --minutes 1,500", "1500 or 1.5"),
         ("town.gpkg --units car=1 --weight-field crimes", "no field “crimes”"),
         ("town.gpkg --units car=1 --weight-field loss", "negative"),
         ("town.gpkg --units car=1 --out town.gpkg/plan.gpkg", "cannot be written"),
@@ -62,14 +73,12 @@ def test_bad_input_gets_one_message_and_leaves_earlier_files_whole(folder, capsy
 
 @pytest.mark.parametrize("tool", TOOLS)
 def test_every_demo_writes_its_declared_layers_a_project_and_a_page(tool, tmp_path):
-    from tabuleiro import read_result
-
     assert main(["demo", tool, "--out", str(tmp_path)]) == 0
-    result = read_result(tmp_path / f"{tool}.gpkg")
+    result = tabuleiro.read_result(tmp_path / f"{tool}.gpkg")
     assert {layer.name for layer in TOOLS[tool].layers} <= {layer.name for layer in result.layers}
     assert result.figures.get("feasible", True)
-    assert "OpenStreetMap" in (tmp_path / f"{tool}.html").read_text()
-    assert f"./{tool}.gpkg|layername=" in (tmp_path / f"{tool}.qgs").read_text()
+    assert "OpenStreetMap" in (tmp_path / f"{tool}.html").read_text(encoding="utf-8")
+    assert f"./{tool}.gpkg|layername=" in (tmp_path / f"{tool}.qgs").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("tool", TOOLS)

@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import socket
 import threading
 import time
@@ -12,8 +13,8 @@ from geopandas.testing import assert_geodataframe_equal
 import tabuleiro
 from support import public_data, run_command
 from support.offline import is_loopback
-from support.osm_server import HANG, TOWN, TOWN_EXTENT, Reply, Server, elements, json_reply, osm_xml
-from tabuleiro.planning.streets import download, servers
+from support.osm_server import HANG, TOWN, TOWN_EXTENT, Reply, Server, elements, json_reply, osm_xml, restriction
+from tabuleiro.planning.streets.downloading import download, servers
 from tabuleiro.solvers.errors import CancelledError
 
 STREETS = json_reply({"elements": TOWN})
@@ -29,6 +30,7 @@ def match(name, shape=OUTLINE):
 def own_cache_and_no_proxy(tmp_path, monkeypatch):
     monkeypatch.setattr(download, "cache_root", lambda: tmp_path / "cache")
     monkeypatch.setattr(servers, "PAUSE_SECONDS", dict.fromkeys(servers.PAUSE_SECONDS, 0.01))
+    monkeypatch.setattr(download, "TILE_PAUSE_SECONDS", 0.05)
     for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
         monkeypatch.delenv(name)
 
@@ -85,6 +87,51 @@ def test_a_far_island_is_asked_for_apart():
     with Server(STREETS, json_reply({"elements": []})) as server:
         assert fetch(server, area=area).segments == 8
     assert len(server.requests) == 2
+
+
+def test_a_download_brings_turn_restrictions():
+    with Server(json_reply({"elements": [*TOWN, restriction(3, 21, 2, {"restriction": "no_right_turn"})]})) as server:
+        assert fetch(server).banned_turns == 1
+    assert 'rel(bw.streets)["type"~"^restriction"]' in server.requests[0].body
+
+
+def asked_area(request):
+    numbers = [float(number) for number in re.search(r"poly:'(.*?)'", request.body)[1].split()]
+    return shapely.Polygon(zip(numbers[1::2], numbers[::2]))
+
+
+def test_a_late_failure_keeps_the_tiles_before_it_and_tiles_are_asked_for_with_pauses(monkeypatch):
+    monkeypatch.setattr(download, "TILE_PAUSE_SECONDS", 0.2)
+    extent = "-45.4,-20.4,-44.7,-19.7"
+    times = []
+    with Server(STREETS, json_reply({"elements": []}), STREETS, Reply(status=500), STREETS) as server:
+        with pytest.raises(tabuleiro.InputError, match="HTTP 500"):
+            fetch(server, extent=extent, progress=lambda event: times.append((time.monotonic(), event["text"])))
+        assert fetch(server, extent=extent).segments == 8
+    *tiles, again = map(asked_area, server.requests)
+    assert len(tiles) == 4
+    assert again == tiles[-1]
+    assert shapely.union_all(tiles).contains(shapely.box(-45.4, -20.4, -44.7, -19.7).buffer(0.004))
+    started = [moment for moment, text in times if "of 4" in text]
+    assert started[3] - started[0] > 3 * 0.19
+
+
+@pytest.mark.parametrize(
+    ("tags", "warned"),
+    [
+        ({"class": "building", "type": "yes"}, True),
+        ({"category": "amenity", "type": "townhall"}, True),
+        ({"class": "place", "type": "square"}, True),
+        ({"class": "place", "type": "suburb"}, False),
+        ({"class": "boundary", "type": "administrative"}, False),
+    ],
+)
+def test_a_place_that_is_no_town_is_warned_of_also_from_the_copy(tags, warned):
+    town = match("Vila", shapely.Point(-45, -20))
+    with Server(json_reply([town, {**match("Hotel Vila"), **tags}]), STREETS) as server:
+        for _ in range(2):
+            warnings = fetch(server, place="Vila").warnings
+            assert any("not a town or district: Hotel Vila" in text for text in warnings) == warned
 
 
 def test_a_busy_server_is_tried_again_visibly():

@@ -13,9 +13,9 @@ from support import run_command
 from support.towns import ORIGIN, grid_town, line_layer, point_layer
 from tabuleiro.planning.catalogue.facilities import FACILITIES
 from tabuleiro.planning.catalogue.options import demo_options
+from tabuleiro.planning.entry.monitor import Monitor
+from tabuleiro.planning.entry.running import run_tool
 from tabuleiro.planning.facilities import trips
-from tabuleiro.planning.monitor import Monitor
-from tabuleiro.planning.running import run_tool
 
 KILOMETRE_A_MINUTE = {"speed": 60, "length_field": "metres", "repair": "none"}
 

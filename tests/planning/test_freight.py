@@ -10,8 +10,8 @@ from support.towns import grid_town, line_layer, point_layer
 from tabuleiro import InputError
 from tabuleiro.planning.catalogue import TOOLS
 from tabuleiro.planning.catalogue.options import demo_options
-from tabuleiro.planning.monitor import Monitor
-from tabuleiro.planning.running import run_tool
+from tabuleiro.planning.entry.monitor import Monitor
+from tabuleiro.planning.entry.running import run_tool
 
 TERMINALS = point_layer([[0, 0], [200, 0], [1400, 1400]], name=["Porto", "Sé", "Feira"], code=[7, 8, 9])
 SHIPMENTS = {"origin": ["Porto", "Sé"], "destination": ["Feira", "Feira"], "volume": [30, 40]}

@@ -6,7 +6,7 @@ from support.placing import network_of, place
 from support.towns import grid_town, line_layer, point_layer, random_streets
 from tabuleiro.planning.catalogue.incidents import INCIDENT_OPTIONS
 from tabuleiro.planning.catalogue.options import SAMPLE
-from tabuleiro.planning.monitor import Monitor
+from tabuleiro.planning.entry.monitor import Monitor
 from tabuleiro.planning.police.incidents import incident_weights, place_incidents
 from tabuleiro.solvers.errors import InputError
 from tabuleiro.solvers.incidents.spreading import spread

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from support import public_data, run_command
-from tabuleiro.planning.instances import solve_instance
-from tabuleiro.planning.monitor import Monitor
+from tabuleiro.planning.entry.instances import solve_instance
+from tabuleiro.planning.entry.monitor import Monitor
 from tabuleiro.solvers.errors import InputError
 
 # Synthetic. The first commodity has nothing to move, and the arcs are not in the order of their nodes.

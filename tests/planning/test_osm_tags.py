@@ -3,8 +3,8 @@ import math
 import pandas as pd
 import pytest
 
-from tabuleiro.planning.monitor import Monitor
-from tabuleiro.planning.streets.osm_tags import traits_from_tags
+from tabuleiro.planning.entry.monitor import Monitor
+from tabuleiro.planning.streets.reading.osm_tags import traits_from_tags
 
 
 def traits(text, monitor=None):

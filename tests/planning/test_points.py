@@ -11,7 +11,7 @@ from support import public_data
 from support.placing import network_of, place
 from support.towns import ORIGIN, UTM, grid_town, line_layer, point_layer
 from support.workbooks import write_xlsx
-from tabuleiro.planning.monitor import Monitor
+from tabuleiro.planning.entry.monitor import Monitor
 from tabuleiro.planning.points import point_figures, rejected_layers
 from tabuleiro.planning.points.nearest import LineFinder
 from tabuleiro.planning.results.geopackage import write_geopackage

@@ -7,7 +7,7 @@ import shapely
 
 from support.placing import network_of, place
 from support.towns import ORIGIN, UTM, grid_town, line_layer, point_layer
-from tabuleiro.planning.monitor import Monitor
+from tabuleiro.planning.entry.monitor import Monitor
 from tabuleiro.planning.points import route_line, selected_junctions, selected_segments, split_network
 from tabuleiro.solvers.paths import distance_rows, edges_to, nearest_sources
 from tabuleiro.solvers.travel import Traveller, plain_graph, travel_graph

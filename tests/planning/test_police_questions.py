@@ -5,6 +5,7 @@ import shapely
 
 import tabuleiro
 from support.towns import ORIGIN, UTM, grid_town, line_layer, point_layer
+from tabuleiro.planning.entry import array_store
 from tabuleiro.planning.police import coverage_store
 
 QUICK = {"iterations": 400, "threads": 1}
@@ -123,7 +124,7 @@ def test_beats_hold_their_streets_and_share_out_the_whole_load():
 
 
 def test_another_fleet_does_not_build_the_coverage_again(tmp_path, monkeypatch):
-    monkeypatch.setattr(coverage_store, "cache_root", lambda: tmp_path)
+    monkeypatch.setattr(array_store, "cache_root", lambda: tmp_path)
     monkeypatch.setattr(coverage_store, "_WORTH_SECONDS", -1)
 
     def builds(units):

@@ -9,6 +9,8 @@ from hypothesis import strategies as st
 import tabuleiro
 from support import public_data
 from support.towns import ORIGIN, UTM, grid_town, line_layer
+from tabuleiro.planning.entry.monitor import Monitor
+from tabuleiro.planning.streets.repairing.step_index import StepIndex
 
 HASH = [[(0, y), (300, y)] for y in (100, 200)] + [[(x, 0), (x, 300)] for x in (100, 200)]
 FLYOVER = [(0, 0), (50, 100), (250, 100), (400, 200)]  # over one street of the grid
@@ -203,3 +205,26 @@ def test_minneapolis_keeps_its_bridges():
     repairs = tabuleiro.streets(public_data("municipal/minneapolis.zip")).repairs
     assert repairs["crossing"] == 0
     assert repairs["flyover"] >= 634
+
+
+def test_an_elevated_road_over_a_layer_of_t_junctions_is_not_joined_to_it():
+    rungs = [[(x, 0), (x, 200)] for x in range(0, 2500, 100)]
+    rails = [[(x, y), (x + 100, y)] for x in range(-100, 2500, 100) for y in (0, 200)]
+    result = tabuleiro.streets(line_layer([*rungs, *rails, [(-100, 0), (-50, 100), (2450, 100), (2500, 0)]]))
+    assert (result.repairs["crossing"], result.repairs["flyover"]) == (0, 25)
+    assert "taken as bridges or tunnels, though they are many: 25" in result.warnings[0]
+
+
+@given(st.integers(0, 10**6))
+def test_the_index_finds_the_steps_that_a_comparison_of_all_does(seed):
+    random = np.random.default_rng(seed)
+    line = np.sort(random.integers(5, size=80))
+    xy = random.integers(-2, 3, (80, 2)).cumsum(axis=0).astype(float)
+    starts = np.flatnonzero((np.diff(line) == 0) & np.diff(xy, axis=0).any(axis=1))
+    steps = shapely.linestrings(np.stack([xy[starts], xy[starts + 1]], axis=1))
+    expected = starts[shapely.STRtree(steps).query(steps)].T.tolist()
+    index = StepIndex(xy, starts, line)
+    box, step = np.hstack(list(index.near(shapely.bounds(steps).T, Monitor())))
+    assert sorted(np.column_stack([starts[box], step]).tolist()) == sorted(expected)
+    neighbours = np.hstack(list(index.neighbours(Monitor()))).T.tolist()
+    assert sorted(neighbours) == sorted(pair for pair in expected if pair[0] < pair[1])

@@ -46,7 +46,7 @@ def test_a_file_that_another_program_holds_open_is_replaced_soundly(tmp_path):
 def test_a_users_text_stays_text_in_the_report(tmp_path):
     streets = grid_town(3).assign(name="<script>alert(1)</script>")
     tabuleiro.police(streets, units={"<b>van": (1, 20, True)}, report=tmp_path / "plan.html")
-    page = (tmp_path / "plan.html").read_text()
+    page = (tmp_path / "plan.html").read_text(encoding="utf-8")
     assert "&lt;script&gt;" in page
     assert "<script>" not in page
     assert "<b>" not in page

@@ -42,7 +42,9 @@ def tables_of(tool):
 def test_the_way_a_table_was_saved_changes_nothing(tool, tmp_path):
     folder = tmp_path / "Área de Trabalho"
     folder.mkdir()
-    options = {**demo_options(TOOLS[tool]), "time_limit": None, "iterations": 2, "threads": 2}
+    taken = {parameter.name for parameter in TOOLS[tool].parameters}
+    quick = {"time_limit": None, "iterations": 2, "threads": 2, "goal": None, "calls_per_hour": None}
+    options = {**demo_options(TOOLS[tool]), **{name: value for name, value in quick.items() if name in taken}}
     expected = getattr(tabuleiro, tool)(**options)
     for save in (as_brazilian_excel, as_unicode_text, as_workbook):
         copies = {}
@@ -50,4 +52,5 @@ def test_the_way_a_table_was_saved_changes_nothing(tool, tmp_path):
             with open(path, encoding="utf-8", newline="") as file:  # noqa: PTH123
                 copies[name] = save(list(csv.reader(file)), folder / f"{name} (cópia).csv")
         result = getattr(tabuleiro, tool)(**{**options, **copies})
-        assert (result.objective, result.points) == (expected.objective, expected.points), save.__name__
+        assert (result.summary[0], result.points) == (expected.summary[0], expected.points), save.__name__
+        assert result.figures.get("objective") == expected.figures.get("objective"), save.__name__

@@ -17,7 +17,7 @@ import tabuleiro
 from support import public_data
 from support.osm_server import TOWN, Reply, Server, osm_xml
 from support.towns import ORIGIN, UTM, grid_town
-from tabuleiro.planning.monitor import Monitor
+from tabuleiro.planning.entry.monitor import Monitor
 from tabuleiro.planning.streets.loading import load_network
 
 ROUNDS = 10

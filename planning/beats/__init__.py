@@ -1,0 +1,1 @@
+"""Patrol beats: connected, equal in load and quick to cross."""

@@ -1,0 +1,1 @@
+"""Opening the files that a user names, and putting their coordinates on a plane in metres."""

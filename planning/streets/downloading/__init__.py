@@ -1,0 +1,1 @@
+"""Fetching streets from OpenStreetMap's servers."""

@@ -1,0 +1,1 @@
+"""From layers, graphs and OpenStreetMap files to lines with their rules of travel."""

@@ -1,0 +1,1 @@
+"""Making lines as they were drawn meet at junctions."""

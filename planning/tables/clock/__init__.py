@@ -1,0 +1,1 @@
+"""How dates and times are spelt. Tools read them through `tables.times`."""
