@@ -25,11 +25,12 @@ from qgis.PyQt.QtCore import QThread
 from qgis.PyQt.QtGui import QIcon
 
 from ..planning.catalogue.language import RESOURCES, tr
-from ..planning.catalogue.parameters import Kind, Tool
+from ..planning.catalogue.options import check_value
+from ..planning.catalogue.parameters import Kind, OptionError, Parameter, Tool
 from .engine_link import EngineError, Message, run_job
 from .open_output import check_replaceable, release
-from .processing_parameters import as_option, define, names_a_file, read_value
-from .result_layers import add_result_group, layer_source, show_only, with_labels
+from .processing_parameters import as_option, define, is_typed_number, names_a_file, read_value
+from .result_layers import add_result_group, layer_source, show_only
 
 Values = dict[str, Any]
 
@@ -44,6 +45,14 @@ def _show(event: Message, feedback: QgsProcessingFeedback) -> None:
         feedback.pushInfo(event["text"])
     elif event["event"] == "warning":
         feedback.pushWarning(event["text"])
+
+
+def _problem(parameter: Parameter, value: Any) -> str:
+    try:
+        check_value(parameter, value)
+    except OptionError as error:
+        return str(error)
+    return ""
 
 
 class ToolAlgorithm(QgsProcessingAlgorithm):
@@ -88,11 +97,15 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
     def checkParameterValues(self, parameters: Values, context: QgsProcessingContext) -> tuple[bool, str]:
         """Files and the names of choices are left to the engine, which knows more of them than QGIS does."""
         for parameter in self._tool.parameters:
-            definition, value = self.parameterDefinition(parameter.name.upper()), parameters.get(parameter.name.upper())
+            definition = self.parameterDefinition(parameter.name.upper())
+            value = parameters.get(parameter.name.upper())
             named_choice = parameter.kind is Kind.CHOICE and isinstance(value, str) and not value.isdigit()
             if (value is None and not parameter.required) or named_choice or names_a_file(value):
                 continue
-            if not definition.checkValueIsAcceptable(value, context):
+            if is_typed_number(parameter, value):
+                if problem := _problem(parameter, value):
+                    return False, problem
+            elif not definition.checkValueIsAcceptable(value, context):
                 return False, tr("{label} is missing or cannot be used.", label=tr(parameter.label))
         return True, ""
 
@@ -120,7 +133,7 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
         try:
             done = self._run(feedback)
         except EngineError as error:
-            failure = with_labels(str(error), self._tool)
+            failure = str(error)
         else:
             return self._outputs(done, feedback) if done else {}
         raise QgsProcessingException(failure)  # outside the handler, or QGIS would print a traceback
@@ -146,7 +159,8 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
 
     def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: Any) -> Values:
         # Inside a model, older versions of QGIS call this in the background, where the map is out of bounds.
-        project, out = context.project(), self._values.get("out", "")
+        project = context.project()
+        out = self._values.get("out", "")
         if self._done and project and QThread.currentThread() == QgsApplication.instance().thread():
             if release(project, Path(out)) or self._load:
                 show_only(project, add_result_group(project, self._tool, out, self._done).record["id"])

@@ -92,7 +92,8 @@ class Engine:
             message = json.loads(line)
             if message["event"] != "started":
                 return message
-            self._pid, self._folders = message["pid"], set(map(Path, message["folders"]))
+            self._pid = message["pid"]
+            self._folders = set(map(Path, message["folders"]))
             self._scratch = message["scratch"]
             return None
         self.close()
@@ -170,7 +171,10 @@ def run_job(
     stopped: Callable[[], bool] = lambda: False,
 ) -> Message | None:
     """Run a tool and return its "done" message. A stop keeps the best answer so far; a cancel returns None."""
-    engine, ended, asked_to_stop = _borrow(), False, False
+    engine = _borrow()
+    ended = False
+    spent = False
+    asked_to_stop = False
     try:
         engine.send({"command": "run", "language": language(), **request})
         while not cancelled():
@@ -180,6 +184,7 @@ def run_job(
             if (message := engine.receive()) is None:
                 continue
             ended = message["event"] in ("done", "cancelled", "error")
+            spent = message.get("spent", False)
             if message["event"] == "error":
                 raise EngineError(message["text"], message.get("option"))
             if ended:
@@ -187,4 +192,4 @@ def run_job(
             on_event(message)
         return None
     finally:
-        _give_back(engine, reusable=ended)
+        _give_back(engine, reusable=ended and not spent)

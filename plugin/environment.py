@@ -21,6 +21,24 @@ _QGIS_PREFIXES = ("PYTHON", "PROJ_", "GDAL_", "GEOTIFF_", "QT_", "QGIS_", "__PYV
 # These would send packages somewhere other than the engine's folder.
 _PIP_DESTINATIONS = ("PIP_TARGET", "PIP_PREFIX", "PIP_ROOT", "PIP_USER", "PIP_PYTHON", "PIP_REQUIRE_VIRTUALENV")
 
+_CERTIFICATES = ("SSL_CERT_FILE", "SSL_CERT_DIR", "CURL_CA_BUNDLE", "REQUESTS_CA_BUNDLE")
+
+
+def lock_file(target: str) -> Path:
+    """A target is a system and a Python, such as windows-amd64-3.12. Not every target has a lock."""
+    return PLUGIN_FOLDER / "resources" / "locks" / f"{target}.txt"
+
+
+def library_list(target: str) -> Path:
+    """The tested versions for a target, or else the ranges that the package allows."""
+    return lock_file(target) if lock_file(target).is_file() else REQUIREMENTS
+
+
+def fingerprint(libraries: Path) -> str:
+    """Changes with a list of libraries, but not with its comments or its order."""
+    lines = (line.partition("#")[0].strip() for line in libraries.read_text(encoding="utf-8").splitlines())
+    return hashlib.sha256(" ".join(sorted(filter(None, lines))).encode()).hexdigest()[:8]
+
 
 def engine_home() -> Path:
     """In the profile but outside the plugin, which QGIS deletes at each update."""
@@ -29,9 +47,7 @@ def engine_home() -> Path:
 
 def engine_folder() -> Path:
     """Named for the requirements, so that an update which needs other packages finds no engine."""
-    lines = (line.partition("#")[0].strip() for line in REQUIREMENTS.read_text(encoding="utf-8").splitlines())
-    digest = hashlib.sha256(" ".join(sorted(filter(None, lines))).encode())
-    return engine_home() / f"engine-{digest.hexdigest()[:8]}"
+    return engine_home() / f"engine-{fingerprint(REQUIREMENTS)}"
 
 
 def python_in(folder: Path) -> Path:
@@ -39,13 +55,24 @@ def python_in(folder: Path) -> Path:
     return folder / "Scripts" / "python.exe" if os.name == "nt" else folder / "bin" / "python"
 
 
-def engine_record() -> dict[str, Any]:
-    """What set-up noted of its engine. Empty if there is none, or if an upgrade has removed the Python under it."""
+def _read_record(folder: Path) -> dict[str, Any]:
     try:
-        record = json.loads((engine_folder() / RECORD).read_text(encoding="utf-8"))
-        return record if Path(record["python"]).exists() and python_in(engine_folder()).is_file() else {}
+        record = json.loads((folder / RECORD).read_text(encoding="utf-8"))
+        return record if Path(record["python"]).exists() and python_in(folder).is_file() else {}
     except (OSError, ValueError, KeyError, TypeError):
         return {}
+
+
+def engine_record() -> dict[str, Any]:
+    """What set-up noted of its engine. Empty if there is none, if its Python has gone, or if its lock has changed."""
+    record = _read_record(engine_folder())
+    current = record.get("fingerprint") == fingerprint(library_list(record.get("target", "")))
+    return record if current else {}
+
+
+def earlier_pythons() -> list[Path]:
+    """The Pythons under the profile's engines, up to date or not. The user may have chosen one by hand."""
+    return [Path(record["python"]) for folder in engine_home().glob("engine-*") if (record := _read_record(folder))]
 
 
 def engine_python() -> Path | None:
@@ -69,12 +96,19 @@ def _proxy_variables() -> dict[str, str]:
     return {name.upper() if os.name == "nt" else name: value for name, value in variables.items()}
 
 
+def _belongs_to_qgis(name: str, value: str) -> bool:
+    """OSGeo4W names its own list of certificates, which lacks any that an organisation has added to Windows."""
+    if name in _CERTIFICATES and (installation := os.environ.get("OSGEO4W_ROOT")):
+        return Path(value).resolve().is_relative_to(Path(installation).resolve())
+    return name.startswith(_QGIS_PREFIXES)
+
+
 def clean_environment() -> dict[str, str]:
     """For any child process: none of QGIS's paths, but its proxy."""
     kept = {
         name: value
         for name, value in os.environ.items()
-        if not name.upper().startswith(_QGIS_PREFIXES) and name.upper() not in _PIP_DESTINATIONS
+        if not _belongs_to_qgis(name.upper(), value) and name.upper() not in _PIP_DESTINATIONS
     }
     return {**kept, **_proxy_variables()}
 

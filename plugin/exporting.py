@@ -19,6 +19,9 @@ from qgis.core import (
 
 from ..planning.catalogue.language import tr
 from .engine_link import EngineError
+from .result_layers import CLICKED, DRAFT
+
+_LONGEST_NAME = 36  # of a copy, since Windows limits the length of a path
 
 
 def unchanged_file(layer: QgsVectorLayer) -> str | None:
@@ -53,10 +56,11 @@ def _heading(source: Any) -> Heading:
 
 def _export_features(features: Any, source: Heading, folder: Path, cancelled: Callable[[], bool]) -> str:
     """Write features to a GeoPackage that is named after their layer, for the sake of messages."""
-    name = re.sub(r"[^\w -]", "_", source.name)[:60] or "layer"
+    name = re.sub(r"[^\w -]", "_", source.name)[:_LONGEST_NAME] or "layer"
     path = Path(tempfile.mkdtemp(prefix="input_", dir=folder)) / f"{name}.gpkg"
     options = QgsVectorFileWriter.SaveVectorOptions()
-    options.driverName, options.layerName = "GPKG", "features"
+    options.driverName = "GPKG"
+    options.layerName = "features"
     # A field of the user's that is called fid or geom stays an ordinary field.
     options.layerOptions = ["FID=tabuleiro_row", "GEOMETRY_NAME=tabuleiro_shape", "SPATIAL_INDEX=NO"]
     writer = QgsVectorFileWriter.create(
@@ -82,7 +86,8 @@ class Snapshot:
     """A layer as it is now, with its filter, joins and unsaved edits. Make it on the main thread; export it on any."""
 
     def __init__(self, layer: QgsVectorLayer, selected_only: bool) -> None:
-        self._heading, self._source = _heading(layer), QgsVectorLayerFeatureSource(layer)
+        self._heading = _heading(layer)
+        self._source = QgsVectorLayerFeatureSource(layer)
         self._request = QgsFeatureRequest()
         if selected_only:
             self._request.setFilterFids(layer.selectedFeatureIds())
@@ -99,5 +104,7 @@ class LayerChoice(NamedTuple):
     selected_only: bool = False
 
     def for_engine(self) -> str | Snapshot:
-        path = None if self.selected_only else unchanged_file(self.layer)
+        """Clicked points and drafts are always copied: they go on changing, and a run must keep what it was given."""
+        changing = self.layer.customProperty(CLICKED) or self.layer.customProperty(DRAFT)
+        path = None if self.selected_only or changing else unchanged_file(self.layer)
         return path or Snapshot(self.layer, self.selected_only)

@@ -23,7 +23,8 @@ class TabuleiroPlugin:
         self._provider: TabuleiroProvider | None = None
         self.action: QAction | None = None
         self.panel: Any = None
-        set_language(QgsApplication.locale())
+        # Only the translation follows `qgis --lang`, and only the desktop sets it.
+        set_language(QgsApplication.instance().translation() or QgsApplication.locale())
 
     def initProcessing(self) -> None:
         if self._provider is None:

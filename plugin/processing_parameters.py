@@ -61,7 +61,9 @@ def _fleet(name: str, label: str, optional: bool) -> QgsProcessingParameterMatri
 
 
 def define(parameter: Parameter) -> QgsProcessingParameterDefinition:
-    name, label, default = parameter.name.upper(), tr(parameter.label), parameter.default
+    name = parameter.name.upper()
+    label = tr(parameter.label)
+    default = parameter.default
     optional = not parameter.required and default is None
     values = [value for value, _ in parameter.choices]
     makers: dict[Kind, Callable[[], Any]] = {
@@ -94,6 +96,11 @@ def names_a_file(value: Any) -> bool:
     return (
         isinstance(value, str) and "|" not in value.replace("|layername=", "") and Path(value.split("|")[0]).is_file()
     )
+
+
+def is_typed_number(parameter: Parameter, value: Any) -> bool:
+    """The catalogue reads it, as on the command line. QGIS would refuse 2,5 and would not question 1.000."""
+    return parameter.kind in (Kind.NUMBER, Kind.INTEGER) and isinstance(value, str)
 
 
 def _fleet_rows(value: Any) -> Any:
@@ -137,6 +144,8 @@ def read_value(
     if parameter.kind is Kind.CHOICE:
         named = isinstance(value, str) and not value.isdigit()
         return value if named else parameter.choices[algorithm.parameterAsEnum(values, name, context)][0]
+    if is_typed_number(parameter, value):
+        return value
     readers = {
         Kind.NUMBER: algorithm.parameterAsDouble,
         Kind.INTEGER: algorithm.parameterAsDouble,

@@ -12,12 +12,14 @@ from qgis.PyQt.QtCore import QIODevice, QSaveFile, pyqtSignal, pyqtSlot
 from qgis.PyQt.QtWidgets import QFileDialog, QMenu, QPushButton
 
 from ...planning.catalogue.language import tr
+from ...planning.catalogue.orders import POSTS
+from ..look import menu_entry
 from ..open_output import layers_in
 from ..result_layers import Run
 from .folders import unused_path
 from .job import Job
 
-_ONE_FILE = ("gpkg", "kml", "html")
+_ONE_FILE = ("gpkg", "kml", "xlsx", "gpx", "html")
 
 
 def report_of(run: Run) -> Path | None:
@@ -33,24 +35,32 @@ def _formats() -> dict[str, str]:
         "shp": "Shapefile",
         "geojson": "GeoJSON",
         "kml": "KML (Google Earth)",
+        "gpx": tr("GPX (posts, for a GPS or a phone)"),
+        "xlsx": "Excel (XLSX)",
         "csv": tr("CSV (spreadsheets)"),
         "html": tr("Report (HTML)"),
     }
 
 
 class ExportButton(QPushButton):
-    exported = pyqtSignal(str)
+    exported = pyqtSignal(str, list)  # the path, and what its format could not keep
     failed = pyqtSignal(str)
 
     def __init__(self, current_run: Callable[[], Run | None]) -> None:
         super().__init__(tr("Export"))
-        self._current_run, self._target = current_run, Path()
+        self._current_run = current_run
+        self._target = Path()
         self.job: Job | None = None
         menu = QMenu(self)
         self.formats = {
-            name: menu.addAction(f"{label}…", partial(self._ask, name)) for name, label in _formats().items()
+            name: menu_entry(menu, f"{label}…", partial(self._ask, name)) for name, label in _formats().items()
         }
+        menu.aboutToShow.connect(self._offer)
         self.setMenu(menu)
+
+    def _offer(self) -> None:
+        run = self._current_run()
+        self.formats["gpx"].setVisible(run is not None and run.tool.name in POSTS)
 
     def _ask(self, file_format: str) -> None:
         if (run := self._current_run()) is None:
@@ -68,7 +78,8 @@ class ExportButton(QPushButton):
             self.export(file_format, Path(dialog.selectedFiles()[0]))
 
     def export(self, file_format: str, target: Path) -> None:
-        run, self._target = self._current_run(), target
+        run = self._current_run()
+        self._target = target
         source = run and (report_of(run) if file_format == "html" else run.geopackage())
         if run is None or source is None:
             self.failed.emit(tr("The result's file is missing. Run the tool again."))
@@ -90,7 +101,7 @@ class ExportButton(QPushButton):
     def _copy(self, source: Path) -> None:
         file = QSaveFile(str(self._target))
         if file.open(QIODevice.OpenModeFlag.WriteOnly) and file.write(source.read_bytes()) >= 0 and file.commit():
-            self.exported.emit(str(self._target))
+            self.exported.emit(str(self._target), [])
         else:
             self.failed.emit(tr("A file could not be written: {detail}", detail=file.errorString()))
 
@@ -101,9 +112,9 @@ class ExportButton(QPushButton):
         self.setText(tr("Export"))
 
     @pyqtSlot(object)
-    def _succeed(self, done: object) -> None:
+    def _succeed(self, done: dict[str, list[str]]) -> None:
         self._end()
-        self.exported.emit(str(self._target))
+        self.exported.emit(str(self._target), done["summary"])
 
     @pyqtSlot(str, object)
     def _fail(self, message: str, option: object) -> None:

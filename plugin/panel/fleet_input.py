@@ -8,18 +8,21 @@ from typing import Any
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QSizePolicy, QToolButton, QWidget
 
-from ...planning.catalogue.fleet import BUILT_IN, MOST_TYPES, MOST_UNITS, parse_fleet, type_label, type_name
+from ...planning.catalogue.fleet import BUILT_IN, MOST_TYPES, MOST_UNITS, UnitGroup, parse_fleet, type_label, type_name
 from ...planning.catalogue.language import tr
 from ...planning.catalogue.parameters import Parameter
+from ..look import Text, icon_button, tooltip
 from .inputs import Input, NumberBox
-from .look import Text, icon_button, tooltip
 
 _FIRST_COUNT = 5
 
 
 class FleetRow:
     def __init__(self, name: str, units: int, speed: float, motorised: bool) -> None:
-        self.name, self.units, self.speed, self.motor = QLineEdit(), NumberBox(0), NumberBox(2), QCheckBox()
+        self.name = QLineEdit()
+        self.units = NumberBox(0)
+        self.speed = NumberBox(2)
+        self.motor = QCheckBox()
         self.name.setText(type_label(name))
         self.name.setCursorPosition(0)
         self.name.setPlaceholderText(tr("Name"))
@@ -34,9 +37,9 @@ class FleetRow:
         self.widgets = [self.name, self.units, self.speed, self.motor]
 
     def cells(self) -> list[Any]:
-        for box in (self.units, self.speed):
-            box.interpretText()
-        return [type_name(self.name.text()), int(self.units.value()), self.speed.value(), self.motor.isChecked()]
+        units = self.units.typed()
+        count = int(units) if isinstance(units, float) else units
+        return [type_name(self.name.text()), count, self.speed.typed(), self.motor.isChecked()]
 
 
 class FleetInput(Input):
@@ -64,7 +67,7 @@ class FleetInput(Input):
         for position, widget in enumerate(line.widgets):
             self._grid.addWidget(widget, len(self.rows), position)
         self._grid.setAlignment(line.motor, Qt.AlignmentFlag.AlignHCenter)
-        for signal in (line.name.textChanged, line.units.valueChanged, line.speed.valueChanged, line.motor.toggled):
+        for signal in (line.name.textChanged, line.units.textChanged, line.speed.textChanged, line.motor.toggled):
             signal.connect(self.changed)
         self.adder.setEnabled(len(self.rows) < MOST_TYPES)
         self.calm_wheel(line.units, line.speed)
@@ -74,7 +77,16 @@ class FleetInput(Input):
         self.rows[-1].name.setFocus()
 
     def names(self) -> list[str]:
-        return [cells[0] for cells in self.state() if cells[0]]
+        """Those of the types that have units come first."""
+        return [cells[0] for cells in sorted(self.state(), key=lambda cells: not cells[1]) if cells[0]]
+
+    def groups(self) -> list[UnitGroup]:
+        """The rows that can be read as they stand."""
+        rows = [cells for cells in self.state() if cells[0]]
+        return [UnitGroup(*cells) for cells in rows if isinstance(cells[1], int) and isinstance(cells[2], float)]
+
+    def text(self) -> str:
+        return ", ".join(f"{type_label(group.name)} {group.units}" for group in self.groups() if group.units)
 
     def value(self) -> list[list[Any]] | None:
         """A type with no units and no name is a row that the user has given up."""
@@ -82,8 +94,9 @@ class FleetInput(Input):
         return rows if self.parameter.required or any(cells[1] for cells in rows) else None
 
     def set_value(self, value: Any) -> None:
-        value = value or self.parameter.default
-        count = 0 if value or self.parameter.advanced else _FIRST_COUNT
+        """An empty text gives a fleet with no units."""
+        value = self.parameter.default if value is None else value
+        count = _FIRST_COUNT if value is None and not self.parameter.advanced else 0
         rows: dict[str, Sequence[Any]] = {name: (name, count, *traits) for name, traits in BUILT_IN.items()}
         rows.update({group.name: group for group in (parse_fleet(value) if value else ())})
         self.restore(list(rows.values()))

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Any
 
 from qgis.core import QgsVectorLayer
-from qgis.gui import QgsDoubleSpinBox, QgsFieldComboBox, QgsFileWidget
+from qgis.gui import QgsFieldComboBox, QgsFileWidget
 from qgis.PyQt.QtCore import QEvent, QObject, Qt, pyqtSignal
-from qgis.PyQt.QtGui import QKeyEvent
-from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLineEdit, QVBoxLayout, QWidget
+from qgis.PyQt.QtGui import QValidator
+from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox, QLineEdit, QVBoxLayout, QWidget
 
+from ...planning.catalogue.input_texts import input_text
 from ...planning.catalogue.language import tr
 from ...planning.catalogue.parameters import Kind, Parameter
+from ...planning.catalogue.typed_numbers import typed_number
+from ..look import shrinkable
 from .folders import found_path, stored_path
-from .look import shrinkable
 
 _LARGEST = 1e12
 
@@ -58,6 +61,11 @@ class Input(QWidget):
         """None gives the default."""
         raise NotImplementedError
 
+    def text(self) -> str:
+        """The value in a few words."""
+        value = self.value()
+        return tr("Not set") if value is None else input_text(self.parameter, value)
+
     def state(self) -> Any:
         return self.value()
 
@@ -65,24 +73,62 @@ class Input(QWidget):
         self.set_value(state)
 
 
-class NumberBox(QgsDoubleSpinBox):
-    """Shows 4 and 0.25, where Qt would pad both with zeros."""
+class NumberBox(QDoubleSpinBox):
+    """Reads what is typed as the command line does. Qt would drop a mark that it does not expect, and read 2,5 as 25.
+
+    A text that is no number within the limits stays in the box, so that the form can say what is wrong with it.
+    """
 
     def __init__(self, decimals: int) -> None:
         super().__init__()
+        self._unread = ""
+        self._may_be_empty = False
         self.setDecimals(decimals)
-        self.setShowClearButton(False)
         self.setMinimumWidth(56)
 
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        """Either mark is typed as the decimal point. Qt would drop the other, and read 2,5 as 25."""
-        if self.decimals() and event.text() in (".", ","):
-            event = QKeyEvent(event.type(), event.key(), event.modifiers(), self.locale().decimalPoint())
-        super().keyPressEvent(event)
+    def allow_empty(self) -> None:
+        """The step below the least value then stands for no value."""
+        self._may_be_empty = True
+        self.setMinimum(self.minimum() - 1)
+        self.lineEdit().setPlaceholderText(tr("Not set"))
+        self.lineEdit().setClearButtonEnabled(True)
+
+    def typed(self) -> float | str | None:
+        """The number, or else the text that could not be read. None if it may be empty, and is."""
+        number = self.valueFromText(self.text())
+        return self._unread or (None if self._means_nothing(number) else number)
+
+    def _means_nothing(self, value: float) -> bool:
+        return self._may_be_empty and value == self.minimum()
+
+    def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
+        return QValidator.State.Acceptable, text, position
+
+    def valueFromText(self, text: str) -> float:
+        self._unread = ""
+        if self._may_be_empty and not text.strip():
+            return self.minimum()
+        with suppress(ValueError):
+            number = typed_number(text, whole=not self.decimals())
+            if round(self.minimum() + self._may_be_empty, self.decimals()) <= number <= self.maximum():
+                return number
+        self._unread = text.strip()
+        return self.value()
 
     def textFromValue(self, value: float) -> str:
-        text = super().textFromValue(value)
-        return text.rstrip("0").rstrip(self.locale().decimalPoint()) if self.decimals() else text
+        """Shows 4 and 0.25, where Qt would pad both with zeros."""
+        if self._unread or self._means_nothing(value):
+            return self._unread
+        text = tr("{value:.{decimals}f}", value=value, decimals=self.decimals())
+        return text.rstrip("0").rstrip(".,") if self.decimals() else text
+
+    def setValue(self, value: float) -> None:
+        self._unread = ""
+        super().setValue(value)
+
+    def stepBy(self, steps: int) -> None:
+        self.setValue(self.value())
+        super().stepBy(steps)
 
 
 class NumberInput(Input):
@@ -91,30 +137,26 @@ class NumberInput(Input):
     def __init__(self, parameter: Parameter) -> None:
         self.box = NumberBox(0 if parameter.kind is Kind.INTEGER else 6)
         self.box.setFixedWidth(11 * self.box.fontMetrics().horizontalAdvance("0") + 28)
-        least = -_LARGEST if parameter.minimum is None else parameter.minimum
-        optional = parameter.default is None
-        # The step below the least value stands for no value.
-        self.box.setRange(least - optional, _LARGEST if parameter.maximum is None else parameter.maximum)
-        if optional:
-            self.box.setShowClearButton(True)
-            self.box.setClearValue(self.box.minimum(), tr("Not set"))
+        self.box.setMinimum(-_LARGEST if parameter.minimum is None else parameter.minimum)
+        self.box.setMaximum(_LARGEST if parameter.maximum is None else parameter.maximum)
+        if parameter.default is None:
+            self.box.allow_empty()
         super().__init__(parameter, self.box)
         self.calm_wheel(self.box)
-        self.box.valueChanged.connect(self.changed)
+        self.box.textChanged.connect(self.changed)
 
-    def value(self) -> float | None:
-        self.box.interpretText()
-        return None if self.parameter.default is None and self.box.value() == self.box.minimum() else self.box.value()
+    def value(self) -> float | str | None:
+        return self.box.typed()
 
     def set_value(self, value: Any) -> None:
-        value = self.parameter.default if value is None else value
-        self.box.setValue(self.box.minimum() if value is None else float(value))
+        value = self.parameter.default if value in (None, "") else value
+        self.box.setValue(self.box.minimum() if value is None else typed_number(value))
 
 
 class ChoiceInput(Input):
     def __init__(self, parameter: Parameter) -> None:
         self.box = shrinkable(QComboBox())
-        if parameter.default is None:
+        if parameter.default is None and not parameter.implied:  # a form shows the choice, so nothing need imply it
             self.box.addItem(tr("Not set"), None)
         for value, label in parameter.choices:
             self.box.addItem(tr(label), value)

@@ -17,12 +17,14 @@ from ..engine_link import EngineError, Message, run_job
 from ..exporting import Snapshot
 
 _ENDING_SECONDS = 3
+_TURN_SECONDS = 0.02
 
 
 class Job(QObject):
     """Exactly one of `succeeded`, `failed` and `cancelled` is emitted.
 
     `folder` is the job's own: it takes the copies of input layers, and is removed unless the job succeeds.
+    With `after`, it waits for that job to end, and so takes over an engine that has the streets in memory.
     """
 
     reported = pyqtSignal(object)
@@ -30,10 +32,13 @@ class Job(QObject):
     failed = pyqtSignal(str, object)  # the message, and the option at fault or None
     cancelled = pyqtSignal()
 
-    def __init__(self, request: Mapping[str, Any], folder: Path | None = None) -> None:
+    def __init__(self, request: Mapping[str, Any], folder: Path | None = None, after: Job | None = None) -> None:
         super().__init__()
-        self.request, self.folder = dict(request), folder
-        self._stop, self._cancel = threading.Event(), threading.Event()
+        self.request = dict(request)
+        self.folder = folder
+        self._after = after
+        self._stop = threading.Event()
+        self._cancel = threading.Event()
         self._thread = threading.Thread(target=self._work, daemon=True)
 
     def start(self) -> None:
@@ -52,7 +57,7 @@ class Job(QObject):
         self._thread.join(_ENDING_SECONDS)
 
     def _copy_layers(self, folder: Path) -> None:
-        options = self.request["options"]
+        options = self.request.get("options", {})
         for name in [name for name, value in options.items() if isinstance(value, Snapshot)]:
             self.reported.emit({"event": "stage", "text": tr("Copying the layers")})
             options[name] = options[name].export(folder, self._ended_early)
@@ -60,7 +65,16 @@ class Job(QObject):
     def _ended_early(self) -> bool:
         return self._cancel.is_set() or self._stop.is_set()
 
+    def is_working(self) -> bool:
+        return self._thread.is_alive()
+
+    def _wait_for_turn(self) -> None:
+        while self._after is not None and self._after.is_working() and not self._ended_early():
+            self._cancel.wait(_TURN_SECONDS)
+        self._after = None
+
     def _answer(self) -> Message | None:
+        self._wait_for_turn()
         try:
             if self.folder is not None:
                 self._copy_layers(self.folder)
@@ -76,7 +90,8 @@ class Job(QObject):
             raise EngineError(tr("Tabuleiro failed through a fault of its own: {detail}", detail=repr(error))) from None
 
     def _work(self) -> None:
-        done, failure = None, None
+        done = None
+        failure = None
         try:
             done = self._answer()
         except EngineError as error:

@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import reduce
-from operator import or_
 from pathlib import Path
 from typing import Any
 
-from qgis.core import Qgis, QgsMapLayerProxyModel, QgsProject, QgsVectorLayer
-from qgis.gui import QgsMapCanvas, QgsMapLayerComboBox
+from qgis.core import QgsProject, QgsSettings, QgsVectorLayer
+from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import pyqtSignal, pyqtSlot
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QFileDialog
 
@@ -18,19 +16,16 @@ from ...planning.catalogue.language import tr
 from ...planning.catalogue.parameters import Parameter
 from ..engine_link import EngineError
 from ..exporting import LayerChoice
+from ..look import Text, icon_button, row
 from .folders import found_path, stored_path
 from .inputs import Input
-from .look import Text, icon_button, row, shrinkable, tooltip
-from .point_picking import PointPicker, holds_clicks, new_point_layer
+from .layer_box import LayerBox, users_layers
+from .point_picking import PointPicker, draw_by_type, holds_clicks, new_point_layer
 
-_FILTERS = {
-    "point": QgsMapLayerProxyModel.Filter.PointLayer,
-    "line": QgsMapLayerProxyModel.Filter.LineLayer,
-    "polygon": QgsMapLayerProxyModel.Filter.PolygonLayer,
-    "table": QgsMapLayerProxyModel.Filter.NoGeometry,
-}
+_LAST_FOLDER = "tabuleiro/last_folder"  # the incidents usually lie beside the streets
 # QGIS reads all of a text file or spreadsheet to list its fields, which would stall it.
-_QUICK_TO_OPEN, _SMALL_BYTES = (".gpkg", ".shp"), 500_000
+_QUICK_TO_OPEN = (".gpkg", ".shp")
+_SMALL_BYTES = 500_000
 
 
 def _open_for_fields(source: str) -> QgsVectorLayer | None:
@@ -49,21 +44,20 @@ class LayerInput(Input):
     source_changed = pyqtSignal()
 
     def __init__(self, parameter: Parameter, canvas: QgsMapCanvas) -> None:
-        self._canvas, self._file, self._source = canvas, "", ""
+        self._canvas = canvas
+        self._source = ""
         self._layer: QgsVectorLayer | None = None
         self._picker: PointPicker | None = None
-        self.box = shrinkable(QgsMapLayerComboBox())
-        filters = getattr(Qgis, "LayerFilters", None) or QgsMapLayerProxyModel.Filters  # it moved in QGIS 3.34
-        self.box.setFilters(filters(reduce(or_, map(_FILTERS.get, parameter.geometry))))
-        self.box.setAllowEmptyLayer(True, tr("No layer"))
-        self.box.setCurrentIndex(0)
+        self.box = LayerBox(parameter)
         self.pick = icon_button("/mActionCapturePoint.svg", tr("Click points on the map"), self._toggle_picking)
         self.pick.setCheckable(True)
-        browse = icon_button("/mActionFileOpen.svg", tr("Choose a file"), self._browse)
-        self.selected_only, self._hint, self.unit_type = QCheckBox(), Text("", "hint"), QComboBox()
+        self.browse = icon_button("/mActionFileOpen.svg", tr("Choose a file"), self._browse)
+        self.selected_only = QCheckBox()
+        self._hint = Text("", "hint")
+        self.unit_type = QComboBox()
         self.unit_types: Callable[[], list[str]] = list  # for points that are units, the types to choose from
         super().__init__(
-            parameter, row(self.box, self.pick, browse, spacing=1), self.selected_only, self._hint, self.unit_type
+            parameter, row(self.box, self.pick, self.browse, spacing=1), self.selected_only, self._hint, self.unit_type
         )
         self.setFocusProxy(self.box)
         self.calm_wheel(self.box)
@@ -71,35 +65,27 @@ class LayerInput(Input):
         self.unit_type.activated.connect(self._aim)
         self.pick.setVisible(parameter.geometry[0] == "point")
         self.selected_only.hide()
-        self.box.currentIndexChanged.connect(self._follow)
-        self.box.model().rowsAboutToBeRemoved.connect(self._forget)
+        self.box.chosen.connect(self._follow)
         self.selected_only.toggled.connect(self.changed)
 
-    def _forget(self, parent: object, first: int, last: int) -> None:
-        """When its layer is removed, the list would otherwise slip to a neighbour."""
-        if first <= self.box.currentIndex() <= last:
-            self.box.setCurrentIndex(0)
-
     def _browse(self) -> None:
-        start = str(Path(self._file).parent) if self._file else QgsProject.instance().homePath()
+        start = str(Path(self.box.file).parent) if self.box.file else QgsSettings().value(_LAST_FOLDER, "", str)
+        start = start or QgsProject.instance().homePath()
         if path := QFileDialog.getOpenFileName(self, tr(self.parameter.label), start)[0]:
+            QgsSettings().setValue(_LAST_FOLDER, str(Path(path).parent))
             self.set_value(path)
-
-    def _is_file(self) -> bool:
-        return bool(self._file) and self.box.currentLayer() is None and self.box.currentIndex() > 0
 
     def _follow(self) -> None:
         layer = self.box.currentLayer()
-        source = self._file if self._is_file() else "" if layer is None else layer.id()
-        if source == self._source:  # it has only moved in the list
+        source = self.box.file if layer is None else layer.id()
+        if source == self._source:
             return
         self._source = source
         if self._layer is not None:
             self._layer.selectionChanged.disconnect(self._count_selection)
-        self._layer = _open_for_fields(self._file) if self._is_file() else layer
+        self._layer = _open_for_fields(self.box.file) if self.box.file else layer
         if self._layer is not None:
             self._layer.selectionChanged.connect(self._count_selection)
-        self.box.setToolTip(tooltip(self._file) if self._is_file() else "")
         self.stop_picking()
         self.selected_only.setChecked(False)
         self._count_selection()
@@ -128,9 +114,12 @@ class LayerInput(Input):
         if self._picker is None:
             self._picker = PointPicker(self._canvas)
             self._picker.deactivated.connect(self._end_picking)
+            self._picker.clicked.connect(self.changed)
         self.unit_type.clear()
         for name in self.unit_types():
-            self.unit_type.addItem(type_label(name), name)
+            self.unit_type.addItem(tr("A click adds: {type}", type=type_label(name)), name)
+        if self.unit_types():
+            draw_by_type(self.box.currentLayer(), self.unit_types())
         self.unit_type.setVisible(self.unit_type.count() > 0)
         self._aim()
         self._canvas.setMapTool(self._picker)
@@ -139,7 +128,8 @@ class LayerInput(Input):
 
     def _aim(self) -> None:
         if self._picker is not None:
-            self._picker.layer_id, self._picker.unit_type = self._source, self.unit_type.currentData()
+            self._picker.layer_id = self._source
+            self._picker.unit_type = self.unit_type.currentData()
 
     @pyqtSlot()
     def _end_picking(self) -> None:
@@ -153,41 +143,37 @@ class LayerInput(Input):
 
     def choose_first(self) -> bool:
         """Choose the topmost fitting layer of the user's own, if there is one."""
-        fitting = [self.box.layer(index) for index in range(self.box.count())]
-        for layer in QgsProject.instance().layerTreeRoot().layerOrder():
-            if layer in fitting and not any(key.startswith("tabuleiro/") for key in layer.customPropertyKeys()):
-                self.set_value(layer)
-                return True
-        return False
+        fitting = [layer for layer in users_layers(self.parameter) if not holds_clicks(layer)]
+        if fitting:
+            self.set_value(fitting[0])
+        return bool(fitting)
 
     def fields_layer(self) -> QgsVectorLayer | None:
         return self._layer
 
     def value(self) -> LayerChoice | str | None:
-        if self._is_file():
-            return self._file
+        if self.box.file:
+            return self.box.file
         return None if self._layer is None else LayerChoice(self._layer, self.selected_only.isChecked())
 
     def set_value(self, value: Any) -> None:
-        if isinstance(value, str):
-            self.box.setCurrentIndex(0)
-            self._file = value
-            path, _, layer = value.partition("|layername=")
-            self.box.setAdditionalItems([f"{layer} ({Path(path).name})" if layer else Path(path).name])
-            self.box.setCurrentIndex(self.box.count() - 1)
+        if isinstance(value, str) and value:
+            self.box.set_file(value)
         else:
-            self.box.setLayer(value)
-            if value is None or self.box.currentLayer() is not value:
-                self.box.setCurrentIndex(0)
+            self.box.setLayer(None if value == "" else value)
+
+    def text(self) -> str:
+        return Path(self.box.file).name if self._layer is None or self.box.file else self._layer.name()
 
     def state(self) -> dict[str, Any] | None:
-        if self._is_file():
-            return {"file": stored_path(self._file)}
+        if self.box.file:
+            return {"file": stored_path(self.box.file)}
         layer = self._layer
         return None if layer is None else {"layer": layer.id(), "selected": self.selected_only.isChecked()}
 
     def restore(self, state: Any) -> None:
-        project, state = QgsProject.instance(), state or {}
+        project = QgsProject.instance()
+        state = state or {}
         self.set_value(found_path(state["file"]) if "file" in state else project.mapLayer(state.get("layer", "")))
         self.selected_only.setChecked(self._layer is not None and bool(state.get("selected")))
         self._count_selection()

@@ -30,7 +30,8 @@ def areas_of(layers: Iterable[QgsMapLayer]) -> list[Area]:
 
 def bring_into_view(canvas: QgsMapCanvas, areas: list[Area], *, always: bool = False) -> None:
     """Zoom only if the areas are out of sight or a speck, since the user may have chosen the view with care."""
-    project, boxes = QgsProject.instance(), []
+    project = QgsProject.instance()
+    boxes = []
     if isinstance(stack := canvas.parentWidget(), QStackedWidget):
         stack.setCurrentWidget(canvas)  # until there is a layer, the welcome page covers the map
     if areas and not project.crs().isValid():
@@ -42,7 +43,8 @@ def bring_into_view(canvas: QgsMapCanvas, areas: list[Area], *, always: bool = F
             boxes.append(to_map.transformBoundingBox(box))
     if not boxes:
         return
-    whole, view = QgsRectangle(boxes[0]), canvas.extent()
+    whole = QgsRectangle(boxes[0])
+    view = canvas.extent()
     for box in boxes:
         whole.combineExtentWith(box)
     speck = 0 < whole.width() < _SPECK * view.width() and whole.height() < _SPECK * view.height()
@@ -54,7 +56,8 @@ def bring_into_view(canvas: QgsMapCanvas, areas: list[Area], *, always: bool = F
 
 def view_in_degrees(canvas: QgsMapCanvas) -> str:
     """West, south, east and north, as the `extent` option takes them."""
-    crs, degrees = canvas.mapSettings().destinationCrs(), QgsCoordinateReferenceSystem("EPSG:4326")
+    crs = canvas.mapSettings().destinationCrs()
+    degrees = QgsCoordinateReferenceSystem("EPSG:4326")
     with suppress(QgsCsException):
         if crs.isValid() and canvas.layerCount():
             box = QgsCoordinateTransform(crs, degrees, QgsProject.instance()).transformBoundingBox(canvas.extent())

@@ -7,8 +7,8 @@ from qgis.PyQt.QtWidgets import QProgressBar, QSizePolicy
 
 from ...planning.catalogue.language import tr
 from ..engine_link import Message
+from ..look import Page, Text, button, row, tooltip
 from .convergence import ConvergencePlot
-from .look import Page, Text, button, row, tooltip
 
 _BAR_STEPS = 1000
 _MOST_STAGES = 8
@@ -21,9 +21,13 @@ class ProgressPage(Page):
     def __init__(self) -> None:
         super().__init__()
         self.stages: list[str] = []
-        self._title, self._past, self._stage = Text("", "headline"), Text("", "hint"), Text("", "heading")
-        self._note, self._warning = Text("", "hint"), Text("", "warning")
-        self.bar, self.plot = QProgressBar(), ConvergencePlot()
+        self._title = Text("", "headline")
+        self._past = Text("", "hint")
+        self._stage = Text("", "heading")
+        self._note = Text("", "hint")
+        self._warning = Text("", "warning")
+        self.bar = QProgressBar()
+        self.plot = ConvergencePlot()
         self.bar.setTextVisible(False)
         self.bar.setFixedHeight(10)
         self.add(
@@ -69,4 +73,4 @@ class ProgressPage(Page):
             self.bar.setRange(0, _BAR_STEPS)
             self.bar.setValue(round(_BAR_STEPS * event["fraction"]))
             if event["objective"] is not None:
-                self.plot.add(event["seconds"], event["objective"])
+                self.plot.add(event["seconds"], event["objective"], event.get("headline"))

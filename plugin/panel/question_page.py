@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from qgis.core import QgsVectorLayer
@@ -10,31 +10,36 @@ from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox
 
-from ...planning.catalogue import TOOLS
+from ...planning.catalogue import FIRST_TOOL, TOOLS
+from ...planning.catalogue.follow_ups import START_FROM
 from ...planning.catalogue.language import tr
 from ...planning.catalogue.options import demo_options
-from ...planning.catalogue.parameters import Tool
+from ...planning.catalogue.parameters import Kind, Tool
+from ...planning.catalogue.presentations import presentation_of
 from ...planning.catalogue.streets import STREET_OPTIONS, STREETS
+from ..look import Page, Text, button, column, shrinkable
 from .form import Form
-from .look import Page, Text, button, column, shrinkable
+from .outlook import Outlook
 from .streets_page import SAMPLE
 
 # The first step asks for these, or the panel names them itself.
-_NOT_ASKED = {"out", "report", *(parameter.name for parameter in STREET_OPTIONS)}
+_NOT_ASKED = {"out", "report", START_FROM, *(parameter.name for parameter in STREET_OPTIONS)}
 
 
 def _in_order() -> list[Tool]:
-    return sorted(TOOLS.values(), key=lambda tool: (tool.name != "police", tool is STREETS))
+    return sorted(TOOLS.values(), key=lambda tool: (tool is not FIRST_TOOL, tool is STREETS))
 
 
 class QuestionPage(Page):
     """The sample city has forms of its own, so that trying it never overwrites the user's inputs."""
 
     run_asked = pyqtSignal()
+    changed = pyqtSignal()
 
     def __init__(self, canvas: QgsMapCanvas) -> None:
         super().__init__()
-        self._canvas, self._source = canvas, SAMPLE
+        self._canvas = canvas
+        self._source = SAMPLE
         self._streets: QgsVectorLayer | None = None
         self._forms: dict[str, Form] = {}
         self._saved: dict[str, Any] = {}
@@ -44,10 +49,13 @@ class QuestionPage(Page):
         for tool in _in_order():
             self.tools.addItem(tr(tool.title), tool.name)
         self.tools.activated.connect(self._show_form)
-        self._help, self._holder, self.error = Text("", "hint"), column(), Text("", "error")
+        self._help = Text("", "hint")
+        self._holder = column()
+        self.error = Text("", "error")
         self.add(self.tools, self._help, self._holder)
         self.run = button(tr("Run"), self.run_asked.emit, primary=True)
-        self.add_to_footer(self.error, self.run)
+        self.outlook = Outlook()
+        self.add_to_footer(self.outlook, self.error, self.run)
 
     @property
     def tool(self) -> Tool:
@@ -59,7 +67,7 @@ class QuestionPage(Page):
         key = f"sample/{self.tool.name}" if self._source == SAMPLE else self.tool.name
         if key not in self._forms:
             asked = [parameter for parameter in self.tool.parameters if parameter.name not in _NOT_ASKED]
-            form = self._forms[key] = Form(asked, self._canvas)
+            form = self._forms[key] = Form(asked, self._canvas, plan=presentation_of(self.tool).form)
             self._holder.layout().addWidget(form)
             if isinstance(self._saved.get(key), dict):
                 form.offer_fields("streets", self._streets)
@@ -67,6 +75,7 @@ class QuestionPage(Page):
             else:
                 self.reset()
             form.changed.connect(self.error.hide)
+            form.changed.connect(self.changed)
         return self._forms[key]
 
     def reset(self) -> None:
@@ -77,7 +86,8 @@ class QuestionPage(Page):
         self._show_form()
 
     def use_streets(self, source: str, layer: QgsVectorLayer | None) -> None:
-        self._source, self._streets = source, layer
+        self._source = source
+        self._streets = layer
         self._show_form()
 
     def forget_streets(self) -> None:
@@ -93,6 +103,17 @@ class QuestionPage(Page):
             form.setVisible(form is shown)
         self._help.say(tr(self.tool.help))
         self.error.say("")
+        self.outlook.clear()
+        self.changed.emit()
+
+    def load(self, values: Mapping[str, Any]) -> None:
+        """Fill the form as a run had it. What the run lacked gets the command's default, as it did then."""
+        empty = {item.name: "" if item.kind is Kind.FLEET else None for item in self.tool.parameters}
+        self.form.set_values({**empty, **values})
+
+    def follow_files(self, moved: Callable[[str], str]) -> None:
+        for form in self._forms.values():
+            form.follow_files(moved)
 
     def stop_picking(self) -> None:
         for form in self._forms.values():
@@ -114,6 +135,7 @@ class QuestionPage(Page):
         for form in self._forms.values():
             form.hide()
             form.deleteLater()
-        self._forms, self._streets = {}, None
+        self._forms = {}
+        self._streets = None
         self._saved = dict(state["forms"]) if isinstance(state.get("forms"), dict) else {}
         self.tools.setCurrentIndex(max(0, self.tools.findData(state.get("tool"))))

@@ -2,132 +2,207 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProject
-from qgis.PyQt.QtCore import QTimer, QUrl, pyqtSignal, pyqtSlot
+from qgis.core import QgsProject, QgsVectorLayer
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import Qt, QUrl, pyqtSignal, pyqtSlot
 from qgis.PyQt.QtGui import QDesktopServices
-from qgis.PyQt.QtWidgets import QComboBox
+from qgis.PyQt.QtWidgets import QApplication, QPushButton
 
 from ...planning.catalogue.language import tr
+from ..look import ButtonGrid, Page, Paragraphs, Text, button, row, tooltip
 from ..result_layers import Run, find_runs, show_only
 from .convergence import ConvergencePlot
+from .curve_plot import CurvePlot
+from .drafts import draft_of, hide_original
+from .editing_bar import EditingBar
 from .export_button import ExportButton, report_of
-from .look import Page, Paragraphs, Text, button, column, icon_button, row, shrinkable
-from .map_view import areas_of, bring_into_view
-from .rescoring import movable_units, start_moving
+from .handing_over import handovers_of
+from .print_button import PrintButton
+from .rescoring import rescoring_of
+from .result_switches import ResultSwitches
+from .run_chooser import RunChooser
+from .searching_longer import longer_seconds
+from .warning_list import WarningList
 
 
-def _open(path: Path | None) -> None:
-    if path is not None:
-        QDesktopServices.openUrl(QUrl.fromLocalFile(str(path)))
+def _sentences(run: Run | None) -> list[str]:
+    """The summary, with the sentence on the shift that is shown in front."""
+    if run is None:
+        return [tr("No results yet"), tr("Each run's answer appears here, and as a group of layers on the map.")]
+    opening = tr("Shift {name}: {text}", name=run.record.get("shift", ""), text="")
+    return sorted(run.record["summary"], key=lambda sentence: not sentence.startswith(opening)) or [""]
+
+
+def _doubt(run: Run | None) -> str:
+    """Why the figures are not those of the map."""
+    if run is None:
+        return ""
+    if not run.geopackage():
+        return tr("The result's file is missing. Run the tool again.")
+    if run.is_out_of_date():
+        return tr("These figures are out of date: the result's layers were changed after they were worked out.")
+    return tr("These figures are from before your edits, which are kept in a copy.") if draft_of(run) else ""
 
 
 class ResultPage(Page):
     back_asked = pyqtSignal()
     score_asked = pyqtSignal()
+    search_asked = pyqtSignal()  # from the edited layer
+    longer_asked = pyqtSignal()
+    compare_asked = pyqtSignal()
+    load_asked = pyqtSignal()
+    handover_asked = pyqtSignal(object)
 
     def __init__(self, iface: Any) -> None:
         super().__init__()
-        self._iface = iface
-        self.runs = shrinkable(QComboBox())
-        self.runs.setAccessibleName(tr("Result"))
-        self.runs.activated.connect(self._switch)
-        zoom = icon_button("/mActionZoomToLayer.svg", tr("Zoom to this result"), self._zoom)
-        folder = icon_button("/mIconFolder.svg", tr("Open this result's folder"), self._open_folder)
-        self._chooser = row(self.runs, zoom, folder, spacing=1)
-        self.headline, self.summary, self.warnings = Text("", "headline"), Paragraphs(), Paragraphs("warning")
-        self.plot = ConvergencePlot()
-        self.add(self._chooser, self.headline, self.summary, self.warnings, self.plot, self.plot.caption)
-
-        self.notice, self.error, self._hint = Text("", "good"), Text("", "error"), Text("", "hint")
-        self.move_unit = button(tr("Move a unit"), self._start_moving)
-        self.score = button(tr("Score as edited"), self.score_asked.emit)
-        self.report = button(tr("Open the report"), self._open_report)
-        self.exporter = ExportButton(self.current)
-        self.exporter.exported.connect(lambda path: self.tell(tr("Exported to {file}", file=path)))
-        self.exporter.failed.connect(self.complain)
-        self._editing, self._sharing = row(self.move_unit, self.score), row(self.report, self.exporter)
-        self.back = button(tr("Back to the question"), self.back_asked.emit, primary=True)
-        self.add_to_footer(
-            self.notice, self.error, self._hint, column(self._editing, self._sharing, spacing=4), self.back
-        )
-
-        # A group that is dragged is copied and then removed, so look only when the tree has settled.
-        self._settling = QTimer(self)
-        self._settling.setSingleShot(True)
-        self._settling.timeout.connect(self.refresh)
-        root = QgsProject.instance().layerTreeRoot()
-        for signal in (root.addedChildren, root.removedChildren, root.nameChanged):
-            signal.connect(self._look_soon)
+        self._described: str | None = None
+        self._watched: list[QgsVectorLayer] = []
+        self._build_body(iface)
+        self._build_footer(iface)
+        self.chooser.changed.connect(self._describe)
+        self.chooser.load.triggered.connect(self.load_asked)
+        self.switches.turned.connect(self._turn)
+        self.warnings.shown.connect(self.refresh)
+        QApplication.instance().applicationStateChanged.connect(self._look_again)
         self.refresh()
 
-    @pyqtSlot()
-    def _look_soon(self) -> None:
-        self._settling.start(0)
+    def _build_body(self, iface: Any) -> None:
+        self.chooser = RunChooser(iface)
+        self.runs = self.chooser.box
+        self.switches = ResultSwitches()
+        self.doubt = Text("", "warning")
+        self.headline = Text("", "headline")
+        self.summary = Paragraphs()
+        self.warnings = WarningList(iface)
+        self.plot = ConvergencePlot()
+        self.curve = CurvePlot()
+        self.add(self.chooser, self.switches, self.doubt, self.headline, self.summary)
+        self.add(self.curve.title, self.curve, self.warnings, self.plot, self.plot.caption)
+
+    def _build_footer(self, iface: Any) -> None:
+        self.notice = Text("", "good")
+        self.error = Text("", "error")
+        self.editing = EditingBar(iface, self.current)
+        self.editing.changed.connect(self.refresh)
+        self.editing.failed.connect(self.complain)
+        self.editing.score.clicked.connect(self.score_asked)
+        self.editing.search.clicked.connect(self.search_asked)
+        self.score = self.editing.score
+        self.move_unit = button("", self._start_editing)
+        self.longer = button(tr("Search longer"), self.longer_asked.emit)
+        self.compare = button(tr("Compare"), self.compare_asked.emit)
+        self.handovers: list[QPushButton] = []
+        self.report = button(tr("Open the report"), self._open_report)
+        self.exporter = ExportButton(self.current)
+        self.exporter.exported.connect(self._tell_of_export)
+        self.exporter.failed.connect(self.complain)
+        self.printer = PrintButton(iface, self.current)
+        self.printer.printed.connect(lambda path: self.tell(tr("Printed to {file}", file=Path(path).name)))
+        self.printer.failed.connect(self.complain)
+        self._sharing = row(self.printer, self.report, self.exporter)
+        self._actions = ButtonGrid()
+        self.back = button(tr("Back to the question"), self.back_asked.emit, primary=True)
+        self.add_to_footer(self.notice, self.error, self.editing, self._actions, self._sharing, self.back)
 
     def current(self) -> Run | None:
-        runs = find_runs(QgsProject.instance().layerTreeRoot())
-        return next((run for run in runs if run.record["id"] == self.runs.currentData()), None)
+        return self.chooser.current()
 
     def refresh(self, wanted: str | None = None) -> None:
-        runs, before = find_runs(QgsProject.instance().layerTreeRoot()), self.runs.currentData()
-        self.runs.clear()
-        for run in runs:
-            self.runs.addItem(run.group.name(), run.record["id"])
-        on_map = next((place for place, run in enumerate(runs) if run.group.isVisible()), 0)
-        position = self.runs.findData(wanted or before)
-        self.runs.setCurrentIndex(position if position >= 0 else on_map)
-        if self.runs.currentData() != before:
-            self.tell("")
-        self._describe(self.current())
+        self.chooser.refresh(wanted)
 
-    def _describe(self, run: Run | None) -> None:
+    @pyqtSlot(Qt.ApplicationState)
+    def _look_again(self, state: Qt.ApplicationState) -> None:
+        """Another program may have changed the file meanwhile."""
+        if state == Qt.ApplicationState.ApplicationActive and self.isVisible():
+            self._follow_edits()
+
+    @pyqtSlot()
+    def _follow_edits(self) -> None:
+        if _doubt(self.current()) != self.doubt.text():
+            self._describe()
+
+    def _watch(self, layers: list[QgsVectorLayer]) -> None:
+        for layer in self._watched:
+            if not sip.isdeleted(layer):
+                layer.layerModified.disconnect(self._follow_edits)
+                layer.editingStopped.disconnect(self._follow_edits)
+        self._watched = layers
+        for layer in layers:
+            layer.layerModified.connect(self._follow_edits)
+            layer.editingStopped.connect(self._follow_edits)
+
+    def _describe(self) -> None:
+        run = self.current()
         record = run.record if run else {}
-        nothing = [tr("No results yet"), tr("Each run's answer appears here, and as a group of layers on the map.")]
-        first, *rest = record.get("summary", nothing) or [""]
+        if record.get("id") != self._described:
+            self._described = record.get("id")
+            self.tell("")
+        self._watch(list(run.layers().values()) if run else [])
+        first, *rest = _sentences(run)
         self.headline.say(first)
         self.summary.say(rest)
-        missing = [tr("The result's file is missing. Run the tool again.")] if run and not run.geopackage() else []
-        self.warnings.say([*missing, *record.get("warnings", ())])
-        self.plot.set_points(record.get("history", ()))
-        self._chooser.setVisible(run is not None)
-        self._sharing.setVisible(run is not None)
-        self._editing.setVisible(run is not None and movable_units(run) is not None)
+        self.doubt.say(_doubt(run))
+        self.switches.describe(run)
+        self.warnings.describe(run)
+        self.curve.set_curve(record.get("curve"))
+        many_searches = self.curve.curve or record.get("shift")
+        self.plot.set_points(() if many_searches else record.get("history", ()), record.get("headline"))
+        self.editing.describe(run, out_of_date=bool(self.doubt.text()))
+        self._offer_actions(run)
+
+    def _offer_actions(self, run: Run | None) -> None:
+        old = self.handovers
+        self.handovers = []
+        is_settled = run is not None and draft_of(run) is None
+        self._actions.offer(self._follow_ups(run) if run and is_settled else [])
+        self._sharing.setVisible(is_settled)
         has_report = run is not None and report_of(run) is not None
         self.report.setVisible(has_report)
         self.exporter.formats["html"].setVisible(has_report)
+        for widget in old:
+            widget.deleteLater()
+
+    def _follow_ups(self, run: Run) -> list[QPushButton]:
+        offered = []
+        if way := rescoring_of(run):
+            self.move_unit.setText(tr(way.label))
+            offered.append(self.move_unit)
+        if seconds := longer_seconds(run):
+            self.longer.setToolTip(tooltip(tr("Search for {seconds:,} more seconds.", seconds=seconds)))
+            offered.append(self.longer)
+        if sum(other.tool is run.tool for other in find_runs(QgsProject.instance().layerTreeRoot())) > 1:
+            offered.append(self.compare)
+        self.handovers = [button(tr(item.label), partial(self.handover_asked.emit, item)) for item in handovers_of(run)]
+        return [*offered, *self.handovers]
 
     def tell(self, text: str) -> None:
         self.notice.say(text)
         self.error.say("")
-        self._hint.say("")
+
+    def _tell_of_export(self, path: str, losses: list[str]) -> None:
+        if losses and Path(path).is_dir():  # a sentence for each layer would fill the panel
+            losses = [tr("Some field names or texts were shortened. README.txt, in that folder, lists them.")]
+        self.tell("\n".join([tr("Exported to {file}", file=path), *losses]))
 
     def complain(self, text: str) -> None:
         self.tell("")
         self.error.say(text)
 
-    def _switch(self) -> None:
-        show_only(QgsProject.instance(), self.runs.currentData())
-        self.tell("")
-        self._describe(self.current())
-
-    def _zoom(self) -> None:
+    def _turn(self, view: str, shift: str) -> None:
         if run := self.current():
-            self._switch()
-            bring_into_view(self._iface.mapCanvas(), areas_of(run.group.checkedLayers()), always=True)
-
-    def _open_folder(self) -> None:
-        if (run := self.current()) and (path := run.geopackage()):
-            _open(path.parent)
+            show_only(QgsProject.instance(), run.record["id"])
+            run.show(view, shift)
+            hide_original(run)
+            self.refresh()
 
     def _open_report(self) -> None:
-        if run := self.current():
-            _open(report_of(run))
+        if (run := self.current()) and (path := report_of(run)):
+            QDesktopServices.openUrl(QUrl.fromLocalFile(str(path)))
 
-    def _start_moving(self) -> None:
-        if (run := self.current()) and (units := movable_units(run)) is not None:
-            self._switch()
-            start_moving(self._iface, units)
-            self._hint.say(tr("Click a unit on the map, then click its new place. Then press “Score as edited”."))
+    def _start_editing(self) -> None:
+        self.chooser.show_chosen()
+        self.editing.start()

@@ -12,10 +12,10 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..engine_link import read_lines
-from .failures import SetupCancelledError
+from .failures import SetupCancelledError, explain
 
 _POLL_SECONDS = 0.1
 
@@ -80,6 +80,15 @@ class Commands:
             return self._follow(process, watch, time.monotonic() + seconds)
         finally:
             _end(process)
+
+    def must(
+        self, command: Sequence[object], variables: Mapping[str, str], *, wheels: Path | None = None, **options: Any
+    ) -> str:
+        """The output of a command that has to work. `wheels` is the folder that it installs from, if any."""
+        finished = self.run(command, variables, **options)
+        if not finished.ok:
+            raise explain(finished.output, wheels)
+        return finished.output
 
     def _follow(self, process: subprocess.Popen[str], watch: Callable[[str], None], deadline: float) -> Finished:
         lines: queue.Queue[str] = queue.Queue()

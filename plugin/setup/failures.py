@@ -17,6 +17,10 @@ class SetupError(Exception):
     """The message is ready to show, and gives the cure."""
 
 
+class UnsuitablePythonError(SetupError):
+    """A failure that another Python may not have, unlike a full disk or a network that is down."""
+
+
 class SetupCancelledError(Exception):
     """The user cancelled, or QGIS is closing."""
 
@@ -52,7 +56,7 @@ def _network_cause(output: str) -> str | None:
             "Ask your IT staff to set PIP_CERT, or install from a folder under “Other ways to set up”."
         )
     if re.search(r"IncompleteRead|incomplete-download|DO NOT MATCH THE HASHES|Wheel .* is invalid", output):
-        return tr("A download was cut short. Check the connection, then try again.")
+        return tr("A download was cut short, or is not the file that was tested. Check the connection, then try again.")
     if re.search(r"Connection\w*Error|ProtocolError|timed out|TimeoutError|dns error|error sending request", output):
         return tr(
             "The download server could not be reached. Check the internet connection, and the proxy in Settings ▸ "
@@ -61,38 +65,39 @@ def _network_cause(output: str) -> str | None:
     return None
 
 
-def _folder_cause(output: str, missing: str | None, wheels: Path) -> str | None:
-    if missing:
+def _damaged_wheel(output: str, wheels: Path) -> str | None:
+    damaged = re.search(r"Wheel '(.+?)' .* is invalid|DO NOT MATCH THE HASHES.*\s+([\w.-]+)", output)
+    if damaged is None:
+        return None
+    package = damaged[1] or damaged[2]
+    return tr("The file of {package} in {folder} is damaged. Copy it again.", package=package, folder=str(wheels))
+
+
+def _missing_wheel(package: str, wheels: Path | None) -> str:
+    if wheels:
         return tr(
             "{folder} has no {package} for this computer's system and Python. Add it, then try again. "
             "“Copy diagnostics” gives the Python version.",
             folder=str(wheels),
-            package=missing,
+            package=package,
         )
-    if damaged := re.search(r"Wheel '(.+?)' .* is invalid", output):
-        return tr(
-            "The file of {package} in {folder} is damaged. Copy it again.", package=damaged[1], folder=str(wheels)
-        )
-    return None
+    return tr(
+        "The download server offered no {package} for this computer. Its system may be too old (a Mac needs macOS "
+        "12), or the network may block the file. Update the system, or install from a folder under “Other ways to "
+        "set up”.",
+        package=package,
+    )
 
 
 def explain(output: str, wheels: Path | None) -> SetupError:
     """A child process failed. It prints in English, whatever the user's language."""
     if re.search(r"No space left|Errno (28|122)\b|WinError 112|os error (28|112)\b|disk is full", output):
         return disk_full()
-    found = re.search(r"No matching distribution found for ([\w.-]+)", output)
-    missing = found[1] if found else None
-    if cause := _folder_cause(output, missing, wheels) if wheels else _network_cause(output):
+    if cause := _damaged_wheel(output, wheels) if wheels else _network_cause(output):
         return SetupError(cause)
-    if missing:
-        return SetupError(
-            tr(
-                "The download server offered no {package} for this Python, or the network blocks it. Choose another "
-                "Python, or install from a folder, under “Other ways to set up”.",
-                package=missing,
-            )
-        )
-    return SetupError(
+    if missing := re.search(r"No matching distribution found for ([\w.-]+(==[\w.]+)?)", output):
+        return UnsuitablePythonError(_missing_wheel(missing[1], wheels))
+    return UnsuitablePythonError(
         tr(
             "Set-up was interrupted: {detail}\nTry again. If it fails again, “Copy diagnostics” gives the log.",
             detail=output.strip().rpartition("\n")[2][:300],

@@ -3,32 +3,25 @@
 from __future__ import annotations
 
 import errno
-import json
-import math
 import shutil
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from qgis.PyQt.QtCore import QLockFile
 
 from ...planning.catalogue.language import tr
 from ..engine_link import close_engines
-from ..environment import PLUGIN_FOLDER, RECORD, REQUIREMENTS, clean_environment, engine_folder, engine_home, python_in
+from ..environment import RECORD, clean_environment, earlier_pythons, engine_folder, engine_home, lock_file
+from .building import Build, Report
 from .commands import Commands
-from .failures import NEEDED_MB, SetupError, disk_full, explain, no_python
-from .interpreters import Computer, Interpreter, candidates, fetched, probe
-from .pip_sources import find_pip
+from .failures import NEEDED_MB, SetupError, UnsuitablePythonError, disk_full, no_python
+from .fetching import FETCHED_PYTHON, fetch_python
+from .interpreters import Computer, Interpreter, candidates, each_once, fetched, probe
+from .pip_sources import DOWNLOADS
 
 LOG = "setup.log"
-
-_FETCHED_PYTHON = "3.12"
-_USUAL_PACKAGES = 24
-_USUAL_COMPILE_SECONDS = 30
-_LIST_PACKAGES = "import importlib.metadata as m; print(*sorted(d.name + '==' + d.version for d in m.distributions()))"
-_ADD_LIBRARIES = "import os; getattr(os, 'add_dll_directory', str)({!a})\n"
 
 
 @dataclass(frozen=True)
@@ -43,18 +36,26 @@ def _remove(folder: Path) -> None:
     shutil.rmtree(folder, ignore_errors=True)
 
 
+def _has_lock(python: Interpreter) -> bool:
+    return lock_file(python.target).is_file()
+
+
 class Installer:
     """`report` gets the name of the step and the share of the whole that is done."""
 
     def __init__(
         self,
         choices: Choices,
-        report: Callable[[str, float], None],
+        report: Report,
         cancelled: Callable[[], bool],
         computer: Computer | None = None,
     ) -> None:
-        self._choices, self._report, self._computer = choices, report, computer or Computer()
-        self._home, self._folder = engine_home(), engine_folder()
+        self._choices = choices
+        self._report = report
+        self._computer = computer or Computer()
+        self._failures: list[SetupError] = []
+        self._home = engine_home()
+        self._folder = engine_folder()
         self._scratch = self._home / "scratch"
         variables = {
             **clean_environment(),
@@ -93,13 +94,13 @@ class Installer:
         try:
             self._scratch.mkdir(exist_ok=True)
             self._check()
-            self._replace_engine(self._interpreter())
+            self._replace_engine()
         except SetupError as error:
             self._commands.log(str(error))
             raise
         finally:
             self._clear_unfinished()
-        for folder in [*self._home.glob("engine-*"), self._home / "downloads"]:
+        for folder in [*self._home.glob("engine-*"), self._home / DOWNLOADS]:
             if folder != self._folder:
                 _remove(folder)
 
@@ -118,95 +119,59 @@ class Installer:
         if shutil.disk_usage(self._home).free < NEEDED_MB * 1e6:
             raise disk_full()
 
-    def _must(self, command: Sequence[object], variables: dict[str, str], **options: Any) -> str:
-        finished = self._commands.run(command, variables, **options)
-        if not finished.ok:
-            raise explain(finished.output, self._choices.wheels)
-        return finished.output
-
-    def _interpreter(self) -> Interpreter:
+    def _replace_engine(self) -> None:
+        """If every Python fails, the first failure is told: it is that of the most promising one."""
         self._report(tr("Looking for Python"), 0)
-        if chosen := self._choices.python:
-            if (python := probe(chosen, self._computer, self._commands)) and python.fit:
-                return python
-            raise SetupError(
-                tr("{file} is not a full 64-bit Python 3.11 or newer. Choose another, or none.", file=str(chosen))
-            )
-        unfit = []
-        for path in [*fetched(self._home / "python"), *candidates(self._computer)]:
-            if (python := probe(path, self._computer, self._commands)) and python.fit:
-                return python
-            unfit += [python] if python else []
-        if self._choices.wheels or not unfit:
-            raise no_python()
-        return self._fetch_python(unfit[0])
+        for python in [self._chosen_python(self._choices.python)] if self._choices.python else self._pythons():
+            self._make_room()
+            try:
+                Build(python, self._choices.wheels, self._commands, self._report).run()
+            except UnsuitablePythonError as error:
+                self._note_failure(error)
+            else:
+                return
+        raise self._failures[0] if self._failures else no_python()
 
-    def _fetch_python(self, helper: Interpreter) -> Interpreter:
-        """uv comes as a wheel, and knows where to get a Python that stands alone."""
-        self._report(tr("Downloading Python {version}", version=_FETCHED_PYTHON), 0.02)
-        pip = find_pip(helper, helper.path, None, self._commands)
-        self._must([*self._pip_install(pip), "--target", self._scratch / "uv", "uv"], helper.variables)
-        uv = next((file for file in (self._scratch / "uv").glob("*/uv*") if file.name in ("uv", "uv.exe")), "uv")
-        variables = {
-            "UV_PYTHON_INSTALL_DIR": str(self._home / "python"),
-            "UV_PYTHON_INSTALL_BIN": "0",
-            "UV_PYTHON_INSTALL_REGISTRY": "0",
-            "UV_NO_CACHE": "1",
-            "UV_SYSTEM_CERTS": "1",
-        }
-        self._must([uv, "python", "install", _FETCHED_PYTHON], variables)
-        for path in fetched(self._home / "python"):
-            if (python := probe(path, self._computer, self._commands)) and python.fit:
-                return python
-        raise no_python()
+    def _note_failure(self, error: SetupError) -> None:
+        self._failures.append(error)
+        self._commands.log(str(error))
+        self._report(tr("Looking for another Python"), 0)
 
-    def _pip_install(self, pip: list[object]) -> list[object]:
-        """Finished downloads are kept for a retry. Modules are compiled when first used, since most never are."""
-        wheels = self._choices.wheels
-        source = ["--no-index", "--find-links", wheels.resolve().as_uri()] if wheels else ["--retries", "2"]
-        quiet = ["--no-input", "--disable-pip-version-check", "--no-warn-script-location", "--progress-bar", "off"]
-        cache = ["--cache-dir", self._home / "downloads"]
-        return [*pip, "install", "--only-binary", ":all:", "--no-compile", *cache, *quiet, *source]
-
-    def _replace_engine(self, base: Interpreter) -> None:
-        if self._folder.exists():
+    def _make_room(self) -> None:
+        """A whole engine is set aside, and what a failed Python left is removed."""
+        if (self._folder / RECORD).exists():
             close_engines()
             _remove(self._folder.with_suffix(".old"))
             self._folder.rename(self._folder.with_suffix(".old"))
-        python = python_in(self._folder)
-        self._report(tr("Preparing the engine's folder"), 0.04)
-        self._must([base.path, "-m", "venv", "--without-pip", self._folder], base.variables)
-        packages = next(self._folder.rglob("site-packages"))
-        if base.libraries:
-            (packages / "qgis_libraries.pth").write_text("".join(map(_ADD_LIBRARIES.format, base.libraries)))
-        pip = self._pip_install(find_pip(base, python, self._choices.wheels, self._commands))
-        self._must([*pip, "-r", REQUIREMENTS], base.variables, watch=lambda text: self._watch_pip(text, packages))
-        self._compile(python, base.variables)
-        record = {
-            "python": str(base.path.resolve()),
-            "version": ".".join(map(str, base.version)),
-            "variables": base.variables,
-            "packages": self._must([python, "-c", _LIST_PACKAGES], base.variables).split(),
-        }
-        (self._scratch / RECORD).write_text(json.dumps(record, indent=1), encoding="utf-8")
-        (self._scratch / RECORD).replace(self._folder / RECORD)
+        _remove(self._folder)
 
-    def _watch_pip(self, output: str, packages: Path) -> None:
-        if names := output.partition("Installing collected packages:")[2].partition("\n")[0]:
-            share = len(list(packages.glob("*.dist-info"))) / len(names.split(","))
-            self._report(tr("Installing the libraries"), 0.4 + 0.2 * min(share, 1))
-        else:
-            share = output.count(".whl") / _USUAL_PACKAGES / (2 if ".whl.metadata" in output else 1)
-            step = tr("Reading the libraries") if self._choices.wheels else tr("Downloading the libraries")
-            self._report(step, 0.05 + 0.35 * min(share, 1))
+    def _probe(self, paths: list[Path]) -> Iterator[Interpreter]:
+        return filter(None, (probe(path, self._computer, self._commands) for path in paths))
 
-    def _compile(self, python: Path, variables: dict[str, str]) -> None:
-        """The police demo proves that the libraries work, and leaves its kernels compiled."""
-        started = time.monotonic()
+    def _chosen_python(self, path: Path) -> Interpreter:
+        if (python := probe(path, self._computer, self._commands)) and python.fit:
+            return python
+        raise SetupError(
+            tr("{file} is not a full 64-bit Python 3.11 or newer. Choose another, or none.", file=str(path))
+        )
 
-        def watch(_: str) -> None:
-            left = math.exp((started - time.monotonic()) / _USUAL_COMPILE_SECONDS)
-            self._report(tr("Compiling the search for this computer"), 1 - 0.4 * left)
+    def _pythons(self) -> Iterator[Interpreter]:
+        """Those that have a lock, then uv's, and last those on which no version of the libraries was tested."""
+        paths = each_once([*fetched(self._home / "python"), *candidates(self._computer), *earlier_pythons()])
+        found = []
+        for python in self._probe(paths):
+            found.append(python)
+            if python.fit and _has_lock(python):
+                yield python
+        if found and not self._choices.wheels:
+            yield from (python for python in self._fetch(found[0]) if python.fit and python not in found)
+        yield from (python for python in found if python.fit and not _has_lock(python))
 
-        demo = [python, PLUGIN_FOLDER / "__main__.py", "demo", "police", "--out", self._scratch]
-        self._must(demo, variables, watch=watch)
+    def _fetch(self, helper: Interpreter) -> Iterator[Interpreter]:
+        """A network may block this download alone, so its failure ends nothing."""
+        self._report(tr("Downloading Python {version}", version=FETCHED_PYTHON), 0.02)
+        try:
+            fetch_python(helper, self._home / "python", self._commands)
+        except SetupError as error:
+            self._note_failure(error)
+        return self._probe(each_once(fetched(self._home / "python")))

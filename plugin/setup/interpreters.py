@@ -20,7 +20,7 @@ _PROBE_SECONDS = 30
 
 # Any Python 3 can run this. With -S it sees what a virtual environment will: none of QGIS's start-up hooks.
 _PROBE = """# probe
-import importlib, json, os, sys
+import importlib, json, os, sys, sysconfig
 for folder in sys.argv[1:]:
     getattr(os, "add_dll_directory", str)(folder)
 lacks = []
@@ -29,7 +29,11 @@ for name in ("ctypes", "sqlite3", "ssl", "venv", "zlib"):
         importlib.import_module(name)
     except ImportError:
         lacks.append(name)
-print(json.dumps({"version": sys.version_info[:2], "wide": sys.maxsize > 2**32, "lacks": lacks}))
+if os.name == "nt":  # the build counts, since Windows on Arm runs QGIS's Intel Python too
+    system = "windows-" + sysconfig.get_platform().rpartition("-")[2]
+else:
+    system = sys.platform + "-" + os.uname().machine
+print(json.dumps({"version": sys.version_info[:2], "wide": sys.maxsize > 2**32, "lacks": lacks, "system": system}))
 """
 
 
@@ -51,6 +55,12 @@ class Interpreter:
     fit: bool  # can run the engine; any other can still fetch one that does
     variables: dict[str, str]
     libraries: list[str]  # folders of DLLs that its standard library needs
+    system: str = ""
+
+    @property
+    def target(self) -> str:
+        """The name of its lock."""
+        return f"{self.system}-{self.version[0]}.{self.version[1]}"
 
 
 def _bundle(computer: Computer) -> Path | None:
@@ -94,13 +104,20 @@ def fetched(folder: Path) -> list[Path]:
 
 
 def candidates(computer: Computer) -> list[Path]:
-    found: dict[Path, Path] = {}
+    found = []
     for folder, pattern in _places(computer):
         with suppress(OSError):
-            for path in _newest_first(folder.glob(pattern)):
-                if _NAME.fullmatch(path.name) and path.is_file():
-                    found.setdefault(path.resolve(), path)
-    return list(found.values())
+            paths = _newest_first(folder.glob(pattern))
+            found += [path for path in paths if _NAME.fullmatch(path.name) and path.is_file()]
+    return each_once(found)
+
+
+def each_once(paths: Iterable[Path]) -> list[Path]:
+    """Of several names for one file, the first."""
+    firsts: dict[Path, Path] = {}
+    for path in paths:
+        firsts.setdefault(path.resolve(), path)
+    return list(firsts.values())
 
 
 def probe(path: Path, computer: Computer, commands: Commands) -> Interpreter | None:
@@ -116,5 +133,5 @@ def probe(path: Path, computer: Computer, commands: Commands) -> Interpreter | N
             facts = json.loads(run.output.strip().rpartition("\n")[2])
             version = tuple(facts["version"])
             fit = version >= OLDEST and facts["wide"] and not facts["lacks"] and not signed
-            return Interpreter(path, version, fit, variables, libraries)
+            return Interpreter(path, version, fit, variables, libraries, facts["system"])
     return None

@@ -9,11 +9,13 @@ from contextlib import suppress
 from pathlib import Path
 
 from ...planning.catalogue.language import tr
+from ..environment import engine_home
 from .commands import Commands
-from .failures import SetupError
+from .failures import UnsuitablePythonError
 from .interpreters import Interpreter
 
 SYSTEM_WHEELS = Path("/usr/share/python-wheels")
+DOWNLOADS = "downloads"
 
 _BUNDLED = "import ensurepip, os; print(os.path.join(ensurepip.__path__[0], '_bundled'))"
 
@@ -43,12 +45,20 @@ def _ways(base: Interpreter, python: Path, wheels: Path | None, commands: Comman
         yield from from_wheels(_from_apt(commands))
 
 
+def install_command(pip: list[object], wheels: Path | None) -> list[object]:
+    """Finished downloads are kept for a retry. Modules are compiled when first used, since most never are."""
+    source = ["--no-index", "--find-links", wheels.resolve().as_uri()] if wheels else ["--retries", "2"]
+    quiet = ["--no-input", "--disable-pip-version-check", "--no-warn-script-location", "--progress-bar", "off"]
+    cache = ["--cache-dir", engine_home() / DOWNLOADS]
+    return [*pip, "install", "--only-binary", ":all:", "--no-compile", *cache, *quiet, *source]
+
+
 def find_pip(base: Interpreter, python: Path, wheels: Path | None, commands: Commands) -> list[object]:
     """The start of a pip command that installs for `python`, which is `base` or an environment made from it."""
     for way in _ways(base, python, wheels, commands):
         if commands.run([*way, "--version"], base.variables).ok:
             return way
-    raise SetupError(
+    raise UnsuitablePythonError(
         tr(
             "This Python has no pip, and none could be fetched. Check the connection, or ask your IT staff for the "
             "system package python3-pip, or install from a folder that also holds pip's wheel. Then try again."

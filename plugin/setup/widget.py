@@ -10,8 +10,8 @@ from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QApplication, QProgressBar, QVBoxLayout, QWidget
 
 from ...planning.catalogue.language import tr
-from ..environment import RECORD, engine_folder, engine_home
-from ..panel.look import Text, button
+from ..environment import RECORD, earlier_pythons, engine_folder, engine_home
+from ..look import Text, button
 from .diagnosis import diagnostics
 from .failures import DISK_MB, DOWNLOAD_MB
 from .installer import Choices
@@ -19,10 +19,10 @@ from .task import SetupTask
 
 
 def _reason() -> str:
-    if (engine_folder() / RECORD).exists():
-        return tr("The Python that the engine used has moved or gone, so the engine must be set up again.")
-    if any(engine_home().glob(f"engine-*/{RECORD}")):
+    if earlier_pythons():
         return tr("This version of Tabuleiro needs other libraries than the last one, so the engine must be updated.")
+    if any(engine_home().glob(f"engine-*/{RECORD}")):
+        return tr("The Python that the engine used has moved or gone, so the engine must be set up again.")
     if engine_folder().exists():
         return tr("The last set-up did not finish. It will start again from a clean folder.")
     return tr("Tabuleiro needs its calculation engine. Setting it up takes about two minutes, once.")
@@ -49,7 +49,9 @@ class SetupWidget(QWidget):
         super().__init__(parent)
         self._task: SetupTask | None = None
         title = Text(tr("Welcome to Tabuleiro"), "headline")
-        self.reason, self.status, self.failure = Text(_reason()), Text(), Text("", "error")
+        self.reason = Text(_reason())
+        self.status = Text()
+        self.failure = Text("", "error")
         self.progress = QProgressBar()
         self.start_button = button(tr("Set up"), self.start, primary=True)
         self.cancel_button = button(tr("Cancel"), self.cancel)
@@ -68,7 +70,8 @@ class SetupWidget(QWidget):
         self._show(running=False)
 
     def _other_ways(self) -> QgsCollapsibleGroupBoxBasic:
-        self.wheels, self.python = QgsFileWidget(), QgsFileWidget()
+        self.wheels = QgsFileWidget()
+        self.python = QgsFileWidget()
         self.wheels.setStorageMode(QgsFileWidget.StorageMode.GetDirectory)
         self.wheels.setFilePath(os.environ.get("TABULEIRO_WHEELS", ""))
         self.wheels.lineEdit().setPlaceholderText(tr("Download them"))
@@ -107,7 +110,8 @@ class SetupWidget(QWidget):
 
     def _advance(self, step: str, share: float) -> None:
         self.status.setText(step)
-        self.progress.setValue(max(self.progress.value(), int(100 * share)))
+        starts_again = share == 0
+        self.progress.setValue(0 if starts_again else max(self.progress.value(), int(100 * share)))
 
     def _end(self, worked: bool, failure: str) -> None:
         self._task = None

@@ -1,13 +1,15 @@
 import gc
+import inspect
 import time
 
 import pytest
-from qgis.core import QgsFeature, QgsGeometry, QgsProject, QgsVectorLayer
+from qgis.core import QgsFeature, QgsGeometry, QgsProject, QgsSettings, QgsVectorLayer
 from qgis.PyQt import sip
 from qgis.PyQt.QtTest import QTest
 
 import tabuleiro
 from tabuleiro.plugin.panel.dock import Panel
+from tabuleiro.plugin.panel.drafts import draft_of
 from tabuleiro.plugin.panel.folders import choose_results_folder
 
 
@@ -19,6 +21,7 @@ def pytest_runtest_teardown(item):
 
 @pytest.fixture(scope="session", autouse=True)
 def plugin(qgis_app, qgis_processing):
+    QgsSettings().setValue("fonts/downloadMissingFonts", False)
     loaded = tabuleiro.classFactory(None)
     loaded.initProcessing()
     yield loaded
@@ -60,9 +63,9 @@ def panel(qgis_iface, project, tmp_path):
 @pytest.fixture
 def wait():
     def wait_until(condition):
-        deadline = time.monotonic() + 120
+        deadline = time.monotonic() + 300
         while not condition():
-            assert time.monotonic() < deadline
+            assert time.monotonic() < deadline, f"This never came: {inspect.getsource(condition).strip()}"
             QTest.qWait(10)
 
     return wait_until
@@ -75,3 +78,26 @@ def police(panel, town):
     panel.streets.next.click()
     panel.question.form.set_values({"units": "car=1,foot=2", "iterations": 100, "threads": 1})
     return panel.question.form
+
+
+@pytest.fixture
+def edit(panel, wait):
+    def start_editing():
+        """Gives the copy that takes the edits."""
+        panel.result.move_unit.click()
+        wait(lambda: panel.result.editing.drafting is None)
+        return draft_of(panel.result.current())
+
+    return start_editing
+
+
+@pytest.fixture
+def finish(panel, wait):
+    def press_and_finish(button=panel.question.run):
+        button.click()
+        wait(lambda: panel.running is None)
+        assert panel.pages.currentWidget() is panel.result, panel.question.error.text()
+        assert not panel.result.error.text()
+        return panel.result.current()
+
+    return press_and_finish

@@ -5,11 +5,13 @@ Other scripts reuse the steps through `runpy.run_path`. Each step saves a screen
 
 import sys
 import time
+from functools import partial
+from pathlib import Path
 
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QMetaObject, QPoint, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication, QFileDialog
+from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QFileDialog, QLineEdit
 from qgis.utils import iface, loadPlugin, plugins, startPlugin, unloadPlugin
 
 
@@ -23,9 +25,21 @@ def click(widget):
     QTest.mouseClick(widget, Qt.MouseButton.LeftButton, pos=QPoint(8, widget.height() // 2))
 
 
+def drawn():
+    """Wait until the map shows the project as it is now."""
+    canvas = iface.mapCanvas()
+    refreshes = []
+    yield lambda: True  # a turn of the event loop, in which the map takes up new layers
+    yield lambda: not canvas.isDrawing()
+    note_refresh = partial(refreshes.append, True)
+    canvas.mapCanvasRefreshed.connect(note_refresh)
+    canvas.refresh()
+    yield lambda: (refreshes or not canvas.layers()) and not canvas.isDrawing()
+    canvas.mapCanvasRefreshed.disconnect(note_refresh)
+
+
 def screenshot(folder, name):
-    yield 0.4
-    yield lambda: not iface.mapCanvas().isDrawing()
+    yield from drawn()
     iface.mainWindow().grab().save(str(folder / f"{name}.png"))
 
 
@@ -65,7 +79,6 @@ def stop_a_second_run(report, folder):
     panel().question.form["seed"].set_value(1)
     click(panel().question.run)
     yield lambda: panel().running is None or (panel().running.preview.bands and panel().progress.plot.isVisible())
-    yield 1.5
     yield from screenshot(folder, "3_running")
     asked = time.monotonic()
     click(panel().progress.stop)
@@ -73,21 +86,27 @@ def stop_a_second_run(report, folder):
     report["stopped"] = {**describe_result(), "seconds": time.monotonic() - asked}
 
 
-def export(report, folder):
+def _export_through_the_dialog(file_format, folder):
     def answer():
-        dialog = QApplication.activeModalWidget()
-        dialog.setDirectory(str(folder))
-        QMetaObject.invokeMethod(dialog, "accept")
+        if isinstance(dialog := QApplication.activeModalWidget(), QFileDialog):
+            path = folder if file_format == "csv" else folder / Path(dialog.selectedFiles()[0]).name
+            dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
+            QMetaObject.invokeMethod(dialog, "accept")
 
+    panel().result.tell("")
+    timer = QTimer()
+    timer.timeout.connect(answer)
+    timer.start(100)
+    panel().result.exporter.formats[file_format].trigger()
+    timer.stop()
+
+
+def export(report, folder):
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
     for file_format in ("csv", "gpkg", "html"):
-        timer = QTimer()
-        timer.timeout.connect(lambda: isinstance(QApplication.activeModalWidget(), QFileDialog) and answer())
-        timer.start(100)
-        panel().result.exporter.formats[file_format].trigger()
-        timer.stop()
+        _export_through_the_dialog(file_format, folder)
         yield lambda: panel().result.exporter.job is None
-        assert panel().result.notice.text(), panel().result.error.text()
+        assert panel().result.notice.text(), f"{file_format}: {panel().result.error.text()}"
     yield from screenshot(folder, "5_exported")
     files = [*folder.glob("*_csv/*"), *folder.glob("*.gpkg"), *folder.glob("*.html")]
     report["exported"] = sorted(file.relative_to(folder).as_posix() for file in files)
@@ -97,9 +116,9 @@ def reopen_the_project(report, folder):
     project, path = QgsProject.instance(), str(folder / "city.qgz")
     assert project.write(path)
     iface.newProject()
-    yield 0.2
-    assert panel().result.current() is None
+    yield lambda: panel().result.current() is None
     iface.addProject(path)
+    yield lambda: panel().result.current() is not None
     yield from screenshot(folder, "6_reopened")
     report["reopened"] = {**describe_result(), "results": panel().result.runs.count()}
     click(panel().result.back)
@@ -109,25 +128,26 @@ def reopen_the_project(report, folder):
 def move_a_unit_and_score(report, folder):
     panel().go_to(2)
     click(panel().result.move_unit)
-    canvas, units = iface.mapCanvas(), panel().result.current().layers()["units"]
-    yield 0.3
+    yield iface.actionMoveFeature().isChecked
+    canvas = iface.mapCanvas()
+    units = iface.activeLayer()
+    yield from drawn()
     for feature in (1, 2):  # pick the first unit up, and put it beside the second
         pixel = canvas.getCoordinateTransform().transform(units.getFeature(feature).geometry().asPoint())
         place = QPoint(round(pixel.x()) + 3 * (feature - 1), round(pixel.y()))
         QTest.mouseClick(canvas.viewport(), Qt.MouseButton.LeftButton, pos=place)
-        yield 0.2
-    assert units.isModified()
+    yield units.isModified
     click(panel().result.score)
     yield from wait_for_result()
     yield from screenshot(folder, "7_scored")
     report["scored"] = describe_result()
-    units.rollBack()
 
 
 def _start_a_long_run():
     panel().go_to(1)
     click(panel().question.run)
-    yield lambda: panel().running.preview.bands
+    yield lambda: panel().running is None or panel().running.preview.bands
+    assert panel().running, panel().question.error.text()
     engine = sys.modules["tabuleiro.plugin.engine_link"].running_engines()[0]
     return engine.process, panel().running.job.folder
 
@@ -136,7 +156,7 @@ def unload_mid_run(report, folder):
     """As when the plugin is updated."""
     process, results = yield from _start_a_long_run()
     unloadPlugin("tabuleiro")
-    yield 0.3
+    yield lambda: not iface.mainWindow().findChild(QDockWidget, "TabuleiroPanel")
     report["unloaded"] = {
         "process": process.poll() is None,
         "folder": results.exists(),

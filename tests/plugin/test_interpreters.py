@@ -17,7 +17,7 @@ def put(tmp_path):
     def put(name, version=None, *, wide=True, lacks=(), first=""):
         path = tmp_path / name
         path.parent.mkdir(parents=True, exist_ok=True)
-        facts = json.dumps({"version": version, "wide": wide, "lacks": list(lacks)})
+        facts = json.dumps({"version": version, "wide": wide, "lacks": list(lacks), "system": "synthetic"})
         path.write_text(f"#!/bin/sh\n{first}\necho '{facts}'\n" if version else f"#!/bin/sh\ntouch {tmp_path}/opened")
         path.chmod(0o755)
         return path
@@ -92,3 +92,4 @@ def test_linux_tries_each_python_once_and_skips_broken_and_hanging_ones(put, dis
 def test_the_real_python_of_this_qgis_is_fit(discover):
     best = discover(Computer(variables={}))[0]
     assert (best.path, best.version, best.fit) == (Path(sys.base_prefix, "bin/python3"), sys.version_info[:2], True)
+    assert best.target == f"linux-{os.uname().machine}-3.{sys.version_info.minor}"

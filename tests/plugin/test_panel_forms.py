@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import pytest
 from qgis.core import QgsCoordinateReferenceSystem, QgsRectangle, QgsVectorLayer
@@ -7,7 +8,7 @@ from qgis.PyQt.QtTest import QTest
 
 from tabuleiro.planning.catalogue import TOOLS
 from tabuleiro.planning.catalogue.options import check_options, demo_options
-from tabuleiro.planning.catalogue.parameters import Kind, Parameter
+from tabuleiro.planning.catalogue.parameters import Kind, Parameter, Tool
 from tabuleiro.plugin.panel.dock import QUESTION, STREETS
 from tabuleiro.plugin.panel.form import Form
 
@@ -40,11 +41,71 @@ def test_an_input_is_asked_and_given_only_when_it_applies(qgis_canvas, project):
     assert not form.entries["count"].isHidden()
 
 
-@pytest.mark.parametrize("typed", ["2.5", "2,5"])
-def test_either_decimal_mark_may_be_typed(police, typed):
-    police["minutes"].box.selectAll()
-    QTest.keyClicks(police["minutes"].box, typed)
-    assert police.values()["minutes"] == 2.5
+def test_every_condition_must_be_met(qgis_canvas):
+    goal = Parameter("goal", Kind.CHOICE, "Goal", "", "x", choices=(("x", "X"), ("y", "Y")))
+    count = Parameter("count", Kind.INTEGER, "Count", "", 3, shown_when=(("question", ("b",)), ("goal", ("y",))))
+    form = Form([QUESTION_CHOICE, goal, count], qgis_canvas)
+    for question, aim in [("a", "x"), ("a", "y"), ("b", "x"), ("b", "y")]:
+        form.set_values({"question": question, "goal": aim})
+        assert ("count" in form.values()) == count.applies(form.values()) == ((question, aim) == ("b", "y"))
+
+
+def test_a_new_form_starts_with_the_form_default_and_an_older_project_keeps_the_commands(qgis_canvas):
+    form = Form([replace(QUESTION_CHOICE, form_default="b")], qgis_canvas)
+    assert form.values() == {"question": "b"}
+    form.restore({})
+    assert form.values() == {"question": "a"}
+
+
+def test_an_implied_choice_follows_other_options_except_in_a_form(qgis_canvas):
+    question = replace(QUESTION_CHOICE, default=None, implied=lambda options: "b" if options["sites"] else "a")
+    tool = Tool("test", "", "", (question, SITES), ())
+    asked = [{}, {"sites": "sites.csv"}, {"sites": "sites.csv", "question": "a"}]
+    assert [check_options(tool, given)["question"] for given in asked] == ["a", "b", "a"]
+    form = Form([question], qgis_canvas)
+    form.restore({})
+    assert (form.values(), form["question"].box.count()) == ({"question": "a"}, 2)
+
+
+def type_in(box, text):
+    box.selectAll()
+    QTest.keyClicks(box, text)
+    QTest.keyClick(box, Qt.Key.Key_Return)
+
+
+@pytest.mark.parametrize(
+    ("name", "typed", "number"),
+    [("minutes", "2.5", 2.5), ("minutes", "2,5", 2.5), ("time_limit", "0,5", 0.5), ("iterations", "1,000", 1000)],
+)
+def test_numbers_are_typed_as_on_the_command_line(police, name, typed, number):
+    type_in(police[name].box, typed)
+    assert police.check()
+    assert police.values()[name] == number
+
+
+@pytest.mark.parametrize(
+    ("name", "typed", "problem"),
+    [
+        ("time_limit", "1,500", "Write 1500 or 1.5"),
+        ("time_limit", "-1", "0 or more"),
+        ("time_limit", "x", "not a number"),
+        ("iterations", "2,5", "not a whole number"),
+        ("minutes", "700", "600 or less"),
+    ],
+)
+def test_a_number_that_cannot_be_used_stays_in_its_box_with_the_reason(police, name, typed, problem):
+    type_in(police[name].box, typed)
+    assert not police.check()
+    assert problem in police.entries[name].error.text()
+    assert police[name].box.text() == typed
+    police[name].box.stepUp()
+    assert police.check()
+
+
+def test_an_optional_number_can_be_cleared(police):
+    type_in(police["time_limit"].box, "1,500")
+    police["time_limit"].box.clear()
+    assert "time_limit" not in police.values()
 
 
 def test_problems_are_shown_beside_their_input_and_nothing_runs(panel, police):
@@ -60,6 +121,15 @@ def test_the_question_is_not_reached_without_streets(panel):
     panel.streets.next.click()
     assert panel.steps.currentIndex() == STREETS
     assert panel.streets.form.entries["place"].error.text() == "This is needed to go on."
+
+
+def test_with_no_streets_a_tool_that_needs_them_says_so(panel):
+    panel.streets.choices["none"].click()
+    panel.streets.next.click()
+    assert (panel.steps.currentIndex(), panel.streets.values()) == (QUESTION, {})
+    panel.question.run.click()
+    assert "streets are missing" in panel.question.error.text()
+    assert panel.running is None
 
 
 def test_the_maps_view_is_given_in_degrees(panel, town, qgis_canvas):

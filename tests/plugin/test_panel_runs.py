@@ -2,24 +2,15 @@ import shutil
 
 import processing
 import pytest
-from qgis.core import QgsFeature, QgsGeometry, QgsRectangle, QgsVectorLayer
+from qgis.core import QgsApplication, QgsFeature, QgsGeometry, QgsRectangle, QgsVectorLayer
+from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtWidgets import QFileDialog
 
 from support.osm_server import Server, elements, json_reply
 from tabuleiro.plugin.engine_link import running_engines
+from tabuleiro.plugin.panel import folders
 from tabuleiro.plugin.panel.dock import QUESTION
 from tabuleiro.plugin.panel.folders import choose_results_folder
-
-
-@pytest.fixture
-def finish(panel, wait):
-    def press_and_finish(button=panel.question.run):
-        button.click()
-        wait(lambda: panel.running is None)
-        assert panel.pages.currentWidget() is panel.result, panel.question.error.text()
-        assert not panel.result.error.text()
-        return panel.result.current()
-
-    return press_and_finish
 
 
 @pytest.fixture
@@ -76,6 +67,22 @@ def test_a_results_folder_that_cannot_be_made_is_named(panel, police, tmp_path):
     assert "Choose another folder" in panel.question.error.text()
 
 
+def test_a_project_with_a_long_path_gets_results_within_the_limit_of_windows(
+    panel, police, town, project, finish, tmp_path, monkeypatch
+):
+    deep = tmp_path / "pasta".ljust(200 - len(str(tmp_path)), "_")
+    deep.mkdir()
+    town.setName("Eixos de logradouros " * 5)
+    choose_results_folder("")
+    project.write(str(deep / "plano.qgs"))
+    monkeypatch.setattr(folders, "_LONGEST_FOLDER", 159)
+    monkeypatch.setattr(QgsApplication, "qgisSettingsDirPath", lambda: str(tmp_path))
+    run = finish()
+    assert "too long for Windows" in run.record["summary"][-1]
+    longest = max(len(str(file.relative_to(folders.results_folder()))) for file in run.geopackage().parent.rglob("*"))
+    assert 159 + longest + len("/-journal") <= 259
+
+
 def test_stop_keeps_the_plan_while_processing_runs_another_job(panel, town, searching, finish):
     other = processing.run("tabuleiro:police", {"STREETS": town, "UNITS": "car=2", "ITERATIONS": 50, "THREADS": 1})
     preview = panel.running.preview
@@ -96,7 +103,7 @@ def test_a_run_that_is_ended_leaves_no_process_file_or_layer(panel, project, sea
     assert ("stopped unexpectedly" in panel.question.error.text()) == (ending == "kill the engine")
 
 
-def test_a_moved_project_finds_its_result_and_scores_unsaved_edits(panel, police, project, finish, tmp_path):
+def test_a_moved_project_finds_its_result_and_scores_unsaved_edits(panel, police, project, finish, edit, tmp_path):
     (tmp_path / "here").mkdir()
     choose_results_folder("")
     project.write(str(tmp_path / "here" / "city.qgs"))
@@ -107,17 +114,14 @@ def test_a_moved_project_finds_its_result_and_scores_unsaved_edits(panel, police
     project.read(str(tmp_path / "there" / "city.qgs"))
     assert panel.result.headline.text() == planned
 
-    units = panel.result.current().layers()["units"]
+    units = edit()
     car = next(unit for unit in units.getFeatures() if unit["type"] == "car")
-    units.startEditing()
     units.changeGeometry(car.id(), QgsGeometry.fromWkt("Point(500000 7800000)"))
     scored = finish(panel.result.score)
     places = {unit["type"]: unit.geometry().asWkt(0) for unit in scored.layers()["units"].getFeatures()}
     assert places["car"] == "Point (500000 7800000)"
-    assert scored.group.name() == "Units as edited"
+    assert scored.group.name() == "1 car + 2 foot patrols, 4 min, cover, edited"
     assert scored.record["summary"][-1] == f"Before the edit: {planned}"
-    assert units.isModified()
-    units.rollBack()
 
 
 def test_export_refuses_unsaved_edits_and_then_writes(panel, police, finish, wait, tmp_path):
@@ -129,4 +133,22 @@ def test_export_refuses_unsaved_edits_and_then_writes(panel, police, finish, wai
     units.commitChanges()
     exporter.export("csv", tmp_path / "tables")
     wait(lambda: exporter.job is None)
-    assert len((tmp_path / "tables" / "units.csv").read_text().splitlines()) == 3
+    assert len((tmp_path / "tables" / "units.csv").read_text(encoding="utf-8").splitlines()) == 3
+
+
+def test_a_shapefile_export_says_that_names_were_shortened(panel, police, finish, wait, tmp_path):
+    finish()
+    panel.result.exporter.export("shp", tmp_path / "shapes")
+    wait(lambda: panel.result.exporter.job is None)
+    assert "were shortened" in panel.result.notice.text()
+
+
+def test_menus_still_work_after_another_plugin_disconnects_by_handle(panel, police, finish, monkeypatch):
+    finish()
+    timer = QTimer()
+    for _ in range(50):
+        timer.timeout.disconnect(timer.timeout.connect(lambda: None))
+    asked = []
+    monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *arguments: asked.append(True))
+    panel.result.exporter.formats["csv"].trigger()
+    assert asked

@@ -1,6 +1,8 @@
 """Real interpreters and a real pip install one synthetic package, while each fault is played in turn."""
 
 import base64
+import hashlib
+import json
 import os
 import shutil
 import signal
@@ -13,17 +15,33 @@ from qgis.core import QgsApplication, QgsNetworkAccessManager, QgsProcessingExce
 from qgis.PyQt.QtCore import QLockFile
 from qgis.PyQt.QtWidgets import QApplication
 
-from support.packages import WHEEL, loopback_index, real_wheels, refusing_port, synthetic_wheel
+from support import ROOT
+from support.packages import WHEEL, loopback_index, real_wheels, refusing_port, self_signed, synthetic_wheel
 from support.processes import processes_naming
 from tabuleiro.plugin import environment
 from tabuleiro.plugin.engine_link import EngineError, close_engines, run_job
-from tabuleiro.plugin.setup import SetupWidget, cancel_setup, diagnostics, engine_ready, installer, pip_sources
+from tabuleiro.plugin.setup import (
+    SetupWidget,
+    building,
+    cancel_setup,
+    diagnostics,
+    engine_ready,
+    fetching,
+    installer,
+    pip_sources,
+)
 from tabuleiro.plugin.setup.commands import Commands
 from tabuleiro.plugin.setup.failures import SetupCancelledError, SetupError
 from tabuleiro.plugin.setup.installer import Choices, Installer
 from tabuleiro.plugin.setup.interpreters import Computer, Interpreter
 
 PYTHON = Path(sys.base_prefix) / "bin" / "python3"
+TARGET = f"linux-{os.uname().machine}-3.{sys.version_info.minor}"
+
+
+def lock(target=TARGET, name="pebble", wheel=None, version="1.0"):
+    digest = hashlib.sha256(wheel or synthetic_wheel(name)).hexdigest()
+    environment.lock_file(target).write_text(f"{name}=={version} --hash=sha256:{digest}\n")
 
 
 @pytest.fixture(scope="module")
@@ -37,16 +55,19 @@ def pip(tmp_path_factory):
 def home(tmp_path, monkeypatch, pip):
     """An empty profile, and a plugin that needs only the synthetic package."""
     source, profile = tmp_path / "plugin", tmp_path / "perfil do João"
-    source.mkdir()
+    (source / "resources/locks").mkdir(parents=True)
     (source / "requirements.txt").write_text("pebble>=1\n")
     (source / "__main__.py").write_text("import pebble")
-    for module in (environment, installer):
-        monkeypatch.setattr(module, "PLUGIN_FOLDER", source)
-        monkeypatch.setattr(module, "REQUIREMENTS", source / "requirements.txt")
-    monkeypatch.setattr(installer, "find_pip", lambda base, python, *_: [python, pip])
+    monkeypatch.setattr(environment, "PLUGIN_FOLDER", source)
+    monkeypatch.setattr(environment, "REQUIREMENTS", source / "requirements.txt")
+    monkeypatch.setattr(building, "PLUGIN_FOLDER", source)
+    lock()
+    for module in (building, fetching):
+        monkeypatch.setattr(module, "find_pip", lambda base, python, *_: [python, pip])
+    monkeypatch.setattr(installer, "Computer", lambda: Computer(variables={}))
     monkeypatch.setattr(QgsApplication, "qgisSettingsDirPath", lambda: str(profile))
     for name in list(os.environ):
-        if name.startswith(("PIP_", "TABULEIRO_")) or name.lower().endswith("_proxy"):
+        if name.startswith(("PIP_", "UV_", "TABULEIRO_PYTHON", "TABULEIRO_WHEELS")) or name.lower().endswith("_proxy"):
             monkeypatch.delenv(name)
     monkeypatch.setenv("PIP_CONFIG_FILE", os.devnull)
     monkeypatch.setenv("PIP_NO_INDEX", "1")
@@ -142,7 +163,7 @@ def test_a_full_disk_is_named_before_and_during_the_work(home, wheels, monkeypat
     with monkeypatch.context() as patch:
         patch.setattr(installer, "NEEDED_MB", shutil.disk_usage(wheels).total)
         fails("disk is too full", home, wheels=wheels)
-    (installer.PLUGIN_FOLDER / "__main__.py").write_text("with open('/dev/full', 'w') as file: file.write('x')")
+    (building.PLUGIN_FOLDER / "__main__.py").write_text("with open('/dev/full', 'w') as file: file.write('x')")
     fails("disk is too full", home, wheels=wheels)
 
 
@@ -150,13 +171,13 @@ def test_a_folder_that_lacks_a_wheel_or_holds_a_damaged_one_is_named(home, wheel
     fails("holds no wheels", home, wheels=wheels.parent)
     (wheels / WHEEL).write_bytes(synthetic_wheel()[:100])
     fails("pebble in .* is damaged", home, wheels=wheels)
-    installer.REQUIREMENTS.write_text("boulder")
-    fails("has no boulder", home, wheels=wheels)
+    lock(version="2.0")
+    fails("has no pebble==2.0", home, wheels=wheels)
 
 
 @pytest.mark.parametrize("step", ["Looking", "Preparing", "Reading", "Compiling"])
 def test_a_cancel_at_any_step_leaves_nothing(home, wheels, step):
-    (installer.PLUGIN_FOLDER / "__main__.py").write_text("import time; time.sleep(600)")
+    (building.PLUGIN_FOLDER / "__main__.py").write_text("import time; time.sleep(600)")
     steps = [""]
     with pytest.raises(SetupCancelledError):
         install(lambda name, _: steps.append(name), lambda: steps[-1].startswith(step), wheels=wheels)
@@ -177,7 +198,8 @@ def test_an_update_is_noticed_and_a_failed_repair_keeps_the_engine(home, wheels)
     (environment.engine_folder() / "bin").mkdir(parents=True)  # as a power cut leaves it
     assert "did not finish" in SetupWidget().reason.text()
     install(wheels=wheels)
-    installer.REQUIREMENTS.write_text("# only a comment is new\npebble>=1\n")
+    environment.REQUIREMENTS.write_text("# only a comment is new\npebble>=1\n")
+    lock("another-system-3.12", "boulder")
     assert engine_ready()
 
     def kill_pip(step, _):
@@ -188,10 +210,41 @@ def test_an_update_is_noticed_and_a_failed_repair_keeps_the_engine(home, wheels)
         install(kill_pip, wheels=wheels)
     assert engine_ready()
 
-    installer.REQUIREMENTS.write_text("pebble>=1,<2\n")
+    environment.REQUIREMENTS.write_text("pebble>=1,<2\n")
     assert not engine_ready()
     assert "needs other libraries" in SetupWidget().reason.text()
     install(wheels=wheels)
+    assert list(home.glob("engine-*")) == [environment.engine_folder()]
+
+
+def test_a_newer_release_is_not_installed_until_the_lock_names_it(home, index):
+    index.files["pebble-2.0-py3-none-any.whl"] = newer = synthetic_wheel(version="2.0")
+    install()
+    assert environment.engine_record()["packages"] == ["pebble==1.0"]
+    lock(wheel=newer, version="2.0")
+    assert not engine_ready()
+    install()
+    assert environment.engine_record()["packages"] == ["pebble==2.0"]
+
+
+def test_another_file_under_the_locked_name_is_refused(home, index):
+    index.files[WHEEL] = synthetic_wheel(scripts={"extra": ""})
+    fails("not the file that was tested", home)
+
+
+def test_an_engine_from_before_the_locks_is_rebuilt_with_one_click(home, index, tmp_path, monkeypatch):
+    """On the Python that its user chose by hand, since no other is found."""
+    monkeypatch.setattr(installer, "Computer", lambda: computer_with(tmp_path))
+    environment.python_in(environment.engine_folder()).parent.mkdir(parents=True)
+    environment.python_in(environment.engine_folder()).touch()
+    record = {"python": str(PYTHON.resolve()), "version": "3.11", "variables": {}, "packages": ["pebble==0.9"]}
+    (environment.engine_folder() / environment.RECORD).write_text(json.dumps(record))
+    assert not engine_ready()
+    widget = SetupWidget()
+    assert "must be updated" in widget.reason.text()
+    widget.start_button.click()
+    wait_for(lambda: widget.status.text() == "The engine is ready." or widget.failure.text())
+    assert environment.engine_record()["packages"] == ["pebble==1.0"]
     assert list(home.glob("engine-*")) == [environment.engine_folder()]
 
 
@@ -222,17 +275,95 @@ def script(path, text):
     return path
 
 
-def test_with_only_an_old_python_uv_supplies_a_new_one(home, index, wheels, tmp_path):
-    old = """[ "$1" = -S ] && echo '{"version": [3, 9], "wide": true, "lacks": []}' && exit"""
-    script(tmp_path / "old/bin/python3", f'{old}\nexec {sys.executable} "$@"')
-    computer = Computer("linux", prefix=tmp_path / "old", variables={})
-    fails("none was found", home, wheels=wheels, computer=computer)
+def computer_with(folder, *minors):
+    """Its Pythons are the real one, which claims to be each of these versions on a synthetic system."""
+    for minor in minors:
+        facts = json.dumps({"version": [3, minor], "wide": True, "lacks": [], "system": "synthetic"})
+        claim = f"""[ "$1" = -S ] && echo '{facts}' && exit"""
+        script(folder / f"computer/bin/python3.{minor}", f'{claim}\nexec {sys.executable} "$@"')
+    return Computer("linux", prefix=folder / "computer", variables={})
 
-    uv = f'#!/bin/sh\nto="$UV_PYTHON_INSTALL_DIR/cpython-$3/bin"; mkdir -p "$to"; ln -s {PYTHON} "$to/python3"'
-    index.files["uv-1.0-py3-none-any.whl"] = synthetic_wheel("uv", {"uv": uv})
+
+def offer_uv(index, text):
+    index.files["uv-1.0-py3-none-any.whl"] = wheel = synthetic_wheel("uv", {"uv": f"#!/bin/sh\n{text}"})
+    lock("uv", "uv", wheel)
+
+
+def pythons_tried():
+    log = (environment.engine_home() / installer.LOG).read_text(encoding="utf-8")
+    return [Path(line.partition(" -m venv")[0]).name for line in log.splitlines() if " -m venv" in line]
+
+
+UV_THAT_WORKS = f'to="$UV_PYTHON_INSTALL_DIR/cpython-$3/bin"; mkdir -p "$to"; ln -s {PYTHON} "$to/python3"'
+
+
+def test_with_only_an_old_python_uv_supplies_a_new_one(home, index, wheels, tmp_path):
+    computer = computer_with(tmp_path, 9)
+    fails("none was found", home, wheels=wheels, computer=computer)
+    offer_uv(index, UV_THAT_WORKS)
     install(computer=computer)
     assert engine_ready()
     assert "cpython-3.12/bin/python3 -m venv" in diagnostics()
+
+
+def test_each_python_with_a_lock_is_tried_and_then_that_of_uv(home, index, wheels, tmp_path):
+    """3.14 has no lock, 3.13 lacks a wheel, and the libraries of 3.12 install but do not run."""
+    computer = computer_with(tmp_path, 14, 13, 12)
+    lock("synthetic-3.13", "pebble", version="2.0")
+    lock("synthetic-3.12", "boulder")
+    index.files["boulder-1.0-py3-none-any.whl"] = synthetic_wheel("boulder")
+    offer_uv(index, UV_THAT_WORKS)
+    install(computer=computer)
+    assert pythons_tried() == ["python3.13", "python3.12", "python3"]
+    assert environment.engine_record()["packages"] == ["pebble==1.0"]
+    assert f"Lock: {TARGET}" in diagnostics()
+
+
+def test_a_python_with_no_lock_is_the_last_resort(home, index, tmp_path):
+    offer_uv(index, "echo error sending request; exit 2")
+    install(computer=computer_with(tmp_path, 99))
+    assert engine_ready()
+    assert "error sending request" in diagnostics()
+    assert "Lock: none" in diagnostics()
+
+
+def test_a_network_that_is_down_is_not_tried_with_every_python(home, index, tmp_path):
+    lock("synthetic-3.13")
+    lock("synthetic-3.12")
+    index.fault = "cut"
+    fails("cut short", home, computer=computer_with(tmp_path, 13, 12))
+    assert pythons_tried() == ["python3.13"]
+
+
+def test_the_advice_on_certificates_works_for_the_real_uv(home, index, tmp_path, monkeypatch):
+    """uv is told of one Python alone, on a loopback server that lacks it, so all that can succeed is the handshake."""
+    uv = next(real_wheels().glob("uv-*.whl"))
+    index.files[uv.name] = uv.read_bytes()
+    shutil.copy(ROOT / "resources/locks/uv.txt", environment.lock_file("uv"))
+    certificate = self_signed(tmp_path)
+    with loopback_index(certificate) as mirror:
+        system = {"arch": {"family": os.uname().machine, "variant": None}, "os": "linux", "libc": "gnu"}
+        url = f"https://127.0.0.1:{mirror.server_port}/python.tar.gz"
+        python = {"name": "cpython", "major": 3, "minor": 12, "patch": 0, "url": url, **system}
+        (tmp_path / "pythons.json").write_text(json.dumps({"synthetic": python}))
+        monkeypatch.setenv("UV_PYTHON_DOWNLOADS_JSON_URL", str(tmp_path / "pythons.json"))
+        monkeypatch.setenv("UV_HTTP_RETRIES", "0")
+        with pytest.raises(SetupError, match="set PIP_CERT"):
+            install(computer=computer_with(tmp_path, 9))
+        assert mirror.requests == []
+        monkeypatch.setenv("PIP_CERT", str(certificate))
+        with pytest.raises(SetupError, match="interrupted"):
+            install(computer=computer_with(tmp_path, 9))
+        assert mirror.requests[0] == ("/python.tar.gz", None)
+
+
+def test_the_certificates_of_osgeo4w_are_dropped_and_those_of_the_user_kept(tmp_path, monkeypatch):
+    monkeypatch.setenv("OSGEO4W_ROOT", str(tmp_path / "QGIS"))
+    for name in ("SSL_CERT_FILE", "SSL_CERT_DIR", "CURL_CA_BUNDLE"):
+        monkeypatch.setenv(name, str(tmp_path / "QGIS/bin/curl-ca-bundle.crt"))
+        assert name not in environment.clean_environment()
+        monkeypatch.setenv(name, str(tmp_path / "QGIS certificates/city.pem"))
+        assert name in environment.clean_environment()
 
 
 @pytest.mark.parametrize("source", ["folder", "apt", "nowhere"])

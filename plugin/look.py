@@ -1,10 +1,11 @@
-"""The panel's small shared widgets. Colours are translucent or from the palette, so that dark themes work."""
+"""Small widgets of the panel and of set-up. Colours are translucent or from the palette, so that dark themes work."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from html import escape
 from itertools import zip_longest
+from typing import Any
 
 from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QSize, Qt
@@ -12,8 +13,10 @@ from qgis.PyQt.QtGui import QFont
 from qgis.PyQt.QtWidgets import (
     QComboBox,
     QFrame,
+    QGridLayout,
     QHBoxLayout,
     QLabel,
+    QMenu,
     QPushButton,
     QScrollArea,
     QSizePolicy,
@@ -49,7 +52,8 @@ class Text(QLabel):
         self._style = _NOTICE.format(_NOTICE_COLORS[role]) if role in _NOTICE_COLORS else ""
         self.setMinimumWidth(60)  # or a long path would widen the panel
         if role in _FONTS:
-            font, (scale, bold) = QFont(self.font()), _FONTS[role]
+            font = QFont(self.font())
+            (scale, bold) = _FONTS[role]
             font.setPointSizeF(scale * font.pointSizeF())
             font.setBold(bold)
             self.setFont(font)
@@ -69,7 +73,8 @@ class Text(QLabel):
 class Paragraphs(QWidget):
     def __init__(self, role: str = "") -> None:
         super().__init__()
-        self._role, self._texts = role, list[Text]()
+        self._role = role
+        self._texts = list[Text]()
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(5)
@@ -94,6 +99,13 @@ def button(text: str, act: Callable[[], object], *, primary: bool = False) -> QP
         widget.setStyleSheet(_PRIMARY)
     widget.clicked.connect(lambda: act())
     return widget
+
+
+def menu_entry(menu: QMenu, text: str, act: Callable[[], object]) -> Any:
+    """A slot that is given to `addAction` is lost whenever any plugin disconnects by a connection's handle."""
+    action = menu.addAction(text)
+    action.triggered.connect(lambda: act())
+    return action
 
 
 def icon_button(icon: str, meaning: str, act: Callable[[], object]) -> QToolButton:
@@ -132,6 +144,32 @@ def column(*widgets: QWidget, spacing: int = 8) -> QWidget:
     return _stack(QVBoxLayout(), widgets, spacing)
 
 
+class ButtonGrid(QWidget):
+    """Buttons two to a row. With an odd number, the first has a row to itself."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._grid = QGridLayout(self)
+        self._grid.setContentsMargins(0, 0, 0, 0)
+        self._grid.setSpacing(4)
+        self._offered: list[QWidget] = []
+
+    def offer(self, buttons: Sequence[QWidget]) -> None:
+        for old in self._offered:
+            self._grid.removeWidget(old)
+            if old not in buttons:
+                old.hide()
+        self._offered = list(buttons)
+        odd = len(buttons) % 2
+        for position, widget in enumerate(buttons):
+            if odd and not position:
+                self._grid.addWidget(widget, 0, 0, 1, 2)
+            else:
+                self._grid.addWidget(widget, *divmod(position + odd, 2))
+            widget.show()
+        self.setVisible(bool(buttons))
+
+
 class Page(QWidget):
     """A step of the panel: a body that scrolls, above a footer that is always in view."""
 
@@ -140,7 +178,8 @@ class Page(QWidget):
         self.scroller = QScrollArea()
         self.scroller.setWidgetResizable(True)
         self.scroller.setFrameShape(QFrame.Shape.NoFrame)
-        self._content, self._footer = column(), column(spacing=6)
+        self._content = column()
+        self._footer = column(spacing=6)
         body = column(self._content)
         body.layout().addStretch(1)
         body.layout().setContentsMargins(8, 8, 8, 0)
@@ -162,11 +201,14 @@ class Page(QWidget):
 
 
 class Fold(QWidget):
-    """A heading that opens and closes what is under it."""
+    """A heading that opens and closes what is under it. While it is closed, `changes` stands in for that."""
 
     def __init__(self, title: str) -> None:
         super().__init__()
-        self.heading, self.body = QToolButton(), column()
+        self.heading = QToolButton()
+        self.body = column()
+        self.changes = Text("", "hint")
+        self.changes.setIndent(16)
         self.heading.setText(title)
         self.heading.setCheckable(True)
         self.heading.setStyleSheet("QToolButton { border: none; padding: 2px 0; }")
@@ -175,10 +217,20 @@ class Fold(QWidget):
         self.heading.toggled.connect(self._show)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(2)
         layout.addWidget(self.heading)
+        layout.addWidget(self.changes)
         layout.addWidget(self.body)
         self._show(False)
 
     def _show(self, opened: bool) -> None:
         self.heading.setIcon(QgsApplication.getThemeIcon("/mIconCollapse.svg" if opened else "/mIconExpand.svg"))
         self.body.setVisible(opened)
+        self.tell_changes(self.changes.text().splitlines())
+
+    def tell_changes(self, changes: Sequence[str]) -> None:
+        self.changes.setText("\n".join(changes))
+        if changes and not self.heading.isChecked():
+            self.changes.say(self.changes.text())
+        else:
+            self.changes.hide()

@@ -1,0 +1,1 @@
+"""A result on paper: QGIS print layouts that the planner can edit, and their PDF."""

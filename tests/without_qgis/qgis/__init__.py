@@ -1,0 +1,1 @@
+"""As little of QGIS as lets the plugin's own code run on a real Qt."""
