@@ -1,19 +1,20 @@
 """The backbone tool and `solve steiner`, beside networkx's Steiner tree (Mehlhorn's method)."""
 
-import csv
 import tempfile
 from pathlib import Path
 
 import networkx as nx
 import numpy as np
-from measuring import CLEAN, run_command, timed
+from measuring import CLEAN, optima_of, run_command, timed
 
+from tabuleiro.planning.backbone.case import load_case
 from tabuleiro.planning.backbone.model import steiner_model
-from tabuleiro.planning.backbone.site import load_site
 from tabuleiro.planning.catalogue import TOOLS
 from tabuleiro.planning.catalogue.options import check_options
-from tabuleiro.planning.monitor import Monitor
+from tabuleiro.planning.entry.monitor import Monitor
 from tabuleiro.planning.streets.loading import load_network
+from tabuleiro.solvers import prizes
+from tabuleiro.solvers.prizes.formats import read_pcst
 from tabuleiro.solvers.search import Settings, Watch
 from tabuleiro.solvers.steiner.formats import read_problem
 from tabuleiro.solvers.steiner.reduction import Reduction
@@ -26,9 +27,8 @@ SANTA_CRUZ = 21_475.5
 
 def instances(data, letters):
     """The path and optimum of each STP file whose name starts with one of these letters."""
-    with (data / "steiner" / "optima.csv").open() as file:
-        rows = [row for row in csv.DictReader(file) if row["file"][0] in letters and row["file"].endswith(".stp")]
-    return [(data / "steiner" / row["file"], float(row["value"])) for row in rows]
+    listed = optima_of(data / "steiner" / "optima.csv", tuple(letters))
+    return [(path, value) for path, value in listed if path.suffix == ".stp"]
 
 
 def networkx_cost(problem):
@@ -80,18 +80,18 @@ def reductions(data, table):
 
 def vienna(data, table):
     gaps, cases = [], instances(data, "GI")
-    # A child's peak memory starts at its parent's, so these run before networkx has swollen this process.
     commands = [run_command("solve steiner", path, time_limit=30) for path, _ in cases]
     for (path, best), (figures, _, megabytes) in zip(cases, commands):
         gaps.append(figures["objective"] / best - 1)
         margin, edges = figures["objective"] / figures["bound"] - 1, figures["reduction"]
+        widest = 0 if path.stem.startswith("I") else 0.03
         table.row(
             f"{path.stem}, 30 s",
-            f"gap {gaps[-1]:.4%}; {margin:.2%} above its bound; {megabytes:.0f} MB; "
+            f"gap {gaps[-1]:.4%}; {margin:.3%} above its bound; {megabytes:.0f} MB; "
             f"{edges['before']['edges']:,} edges reduced to {edges['after']['edges']:,}",
             f"networkx {networkx_cost(read_problem(path)) / best - 1:.2%}",
-            "bound within 3%, 1 GB",
-            figures["feasible"] and figures["bound"] <= best and margin <= 0.03 and megabytes <= 1024,
+            f"bound within {widest:.0%}, 1 GB",
+            figures["feasible"] and figures["bound"] <= best and margin <= widest and megabytes <= 1024,
         )
     table.row("Mean", f"gap {np.mean(gaps):.4%}", "", "0.3%", np.mean(gaps) <= 0.003)
 
@@ -100,7 +100,7 @@ def _city(streets, terminals, seconds):
     """The whole command, and networkx on the same model."""
     command = run_command("backbone", streets, terminals=terminals, time_limit=seconds, **CLEAN)
     options = check_options(TOOLS["backbone"], {"streets": streets, "terminals": terminals, **CLEAN})
-    problem = steiner_model(load_site(options, Monitor())).problem
+    problem = steiner_model(load_case(options, Monitor())).problem
     peer, peer_seconds = timed(lambda: networkx_cost(problem))
     cost, bound = command.figures["objective"], command.figures["bound"]
     measured = (
@@ -112,8 +112,8 @@ def _city(streets, terminals, seconds):
 
 def santa_cruz(data, table):
     command, *texts = _city(data / "police" / "santa_cruz.gpkg", data / "backbone" / "santa_cruz_terminals.gpkg", 2)
-    met = abs(command.figures["objective"] - SANTA_CRUZ) <= 0.05
-    table.row("Santa Cruz, 60 terminals, 2 s", *texts, f"{SANTA_CRUZ:,} m", met)
+    met = all(abs(command.figures[key] - SANTA_CRUZ) <= 0.05 for key in ("objective", "bound"))
+    table.row("Santa Cruz, 60 terminals, 2 s", *texts, f"{SANTA_CRUZ:,} m, proven", met)
 
 
 def sao_paulo(data, table):
@@ -127,4 +127,33 @@ def sao_paulo(data, table):
     table.row("São Paulo, 5,000 random terminals, 60 s", *texts, "2 GB", met)
 
 
-PARTS = (vienna, santa_cruz, sao_paulo, steinlib, reductions, published)
+def pcst_fast_objective(problem):
+    from pcst_fast import pcst_fast
+
+    ends, root = np.column_stack([problem.tail, problem.head]), -1 if problem.root is None else problem.root
+    nodes, edges = pcst_fast(ends, problem.prize, problem.cost, root, 1, "strong", 0)
+    if len(set(nodes)) < len(nodes):
+        raise RuntimeError("pcst_fast's wheel is wrong with NumPy 2. Install it with --no-binary pcst_fast.")
+    return problem.cost[edges].sum() + problem.prize.sum() - problem.prize[nodes].sum()
+
+
+def prize_collecting(data, table):
+    for name, prefix in (("JMP", "K"), ("CRR", "C"), ("Cologne", "i")):
+        files, optima = zip(*optima_of(data / "pcst" / "optima.csv", prefix))
+        problems = [read_pcst(file) for file in files]
+        ours = [prizes.METHODS["tabu"](problem, Settings(5), Watch()) for problem in problems]
+        gaps = np.array([outcome.objective for outcome in ours]) / optima - 1
+        peer = np.array([pcst_fast_objective(problem) for problem in problems]) / optima - 1
+        proven = sum(outcome.bound == outcome.objective for outcome in ours)
+        sound = all(outcome.feasible and outcome.bound <= best * (1 + 1e-6) for outcome, best in zip(ours, optima))
+        table.row(
+            f"Prize-collecting, {name}, {len(files)} instances, 5 s",
+            f"mean gap {gaps.mean():.3%}; {(gaps < 1e-6).sum()} optimal, {proven} proven; "
+            f"mean {np.mean([outcome.seconds for outcome in ours]):.2f} s",
+            f"pcst_fast {peer.mean():.2%}",
+            "0.05%",
+            sound and gaps.mean() <= 5e-4,
+        )
+
+
+PARTS = (vienna, santa_cruz, sao_paulo, steinlib, prize_collecting, reductions, published)

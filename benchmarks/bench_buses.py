@@ -19,6 +19,7 @@ from tabuleiro.solvers.scheduling.solve import solve_schedule
 from tabuleiro.solvers.search import Settings, Watch
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
+from support.bus_rules import RULES, best_of_all_blocks, ruled_problem
 from support.timetables import synthetic_day
 
 SECONDS, PEER_SECONDS, VEHICLE_COST = 30, 2, 10_000
@@ -80,6 +81,49 @@ def porto_alegre(data, table):
         (depots := Path(folder, "depots.csv")).write_text(PORTO_ALEGRE_DEPOTS)
         streets, feed = data / "osm/porto_alegre_centre.osm.pbf", data / "gtfs/poa_eptc.zip"
         _whole_command(table, "Porto Alegre", streets, 60, None, timetable=feed, depots=depots)
+        for km in (250, 120):
+            ours = run_command("buses", streets, timetable=feed, depots=depots, range_km=km, max_wait=60)
+            figures = ours.figures
+            measured = (
+                f"{ours.seconds:.0f} s; {figures['buses']} buses, at least {figures['least_buses']}; "
+                f"{1 - figures['bound'] / figures['objective']:.4%} above the bound"
+            )
+            table.row(
+                f"The same with a range of {km} km and a wait of 60 minutes", measured, "", "120 s", ours.seconds <= 120
+            )
+
+
+def rules(data, table):
+    """Seeds that no tuning saw, beside HiGHS's choice among all possible blocks. Buses cost 1,000 each."""
+    for name, rule in RULES.items():
+        gaps = []
+        for seed in range(500, 505):
+            problem = ruled_problem(16, 2, seed, **rule)
+            if np.isfinite(optimum := best_of_all_blocks(problem)):
+                gaps.append(solve_schedule(problem, "tabu", Settings(2), Watch()).outcome.objective / optimum - 1)
+        measured = f"mean {np.mean(gaps):+.2%}, worst {max(gaps):+.2%} in 2 s"
+        table.row(f"{len(gaps)} cases of 16 trips: {name}", measured, "HiGHS: optimal", "0.5%", np.mean(gaps) <= 0.005)
+
+
+def exported_feed(data, table):
+    """partridge, which shares no code with this project, reads the copy."""
+    import partridge
+
+    with tempfile.TemporaryDirectory() as folder:
+        (depots := Path(folder, "depots.csv")).write_text(PORTO_ALEGRE_DEPOTS)
+        copy = Path(folder, "copy.zip")
+        streets, feed = data / "osm/porto_alegre_centre.osm.pbf", data / "gtfs/poa_eptc.zip"
+        figures = run_command("buses", streets, timetable=feed, depots=depots, feed_out=copy, time_limit=1).figures
+        _, services = partridge.read_busiest_date(str(copy))
+        trips = partridge.load_feed(str(copy), {"trips.txt": {"service_id": services}}).trips
+    read = trips["block_id"].notna().sum()
+    table.row(
+        "Trips with a block in the copy",
+        f"{figures['block_ids']:,}",
+        f"partridge {read:,}",
+        "equal",
+        read == figures["block_ids"],
+    )
 
 
 def write_large_day(folder, trips=10_000, terminals=300, depots=8):
@@ -103,4 +147,4 @@ def large_day(data, table):
         _whole_command(table, "Synthetic day in the sample city", streets, 300, 3000, **write_large_day(Path(folder)))
 
 
-PARTS = [pepin, porto_alegre, large_day]
+PARTS = [pepin, porto_alegre, rules, exported_feed, large_day]

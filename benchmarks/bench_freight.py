@@ -13,17 +13,18 @@ import pyogrio
 from measuring import CLEAN, run_command, timed
 
 from tabuleiro.solvers.chance import random_state
-from tabuleiro.solvers.dispatch.problem import dispatch_model, evaluate
-from tabuleiro.solvers.dispatch.tabu import solve_dispatch
 from tabuleiro.solvers.highs import solve_model
 from tabuleiro.solvers.netdesign.choices import list_choices
+from tabuleiro.solvers.netdesign.dispatch.problem import dispatch_model, evaluate
+from tabuleiro.solvers.netdesign.dispatch.tabu import solve_dispatch
 from tabuleiro.solvers.netdesign.dow import read_dow
 from tabuleiro.solvers.netdesign.exact import whole_model
 from tabuleiro.solvers.netdesign.methods import solve
+from tabuleiro.solvers.netdesign.tabu import solve_tabu
 from tabuleiro.solvers.search import Clock, Settings, Watch
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from support.freight_cases import carrier, random_dispatch
+from support.freight_cases import RULES, carrier, random_dispatch, under_rules
 
 
 def _highs_alone(path, seconds):
@@ -34,7 +35,7 @@ def _highs_alone(path, seconds):
     return None if values is None else float(values @ model.costs)
 
 
-def _canad(data, table, seconds):
+def canad(data, table, seconds=60):
     """Tabuleiro runs on one thread, while HiGHS runs in another process."""
     with (data / "netdesign" / "optima.csv").open() as file:
         known = {row["file"]: float(row["value"]) for row in csv.DictReader(file) if row["file"].startswith("c")}
@@ -52,15 +53,11 @@ def _canad(data, table, seconds):
             measured = f"{gaps[-1]:+.2%}, bound {outcome.bound / best - 1:+.2%}, {outcome.seconds:.1f} s"
             table.row(name, measured, "HiGHS: no solution" if peer is None else f"HiGHS {peer / best - 1:+.2%}")
     measured = f"{np.mean(gaps):+.2%}, {'all' if feasible else 'not all'} feasible"
-    table.row(f"Mean gap, {seconds} s", measured, "", "2.5% in 60 s, feasible", feasible and np.mean(gaps) <= 0.025)
-
-
-def canad(data, table):
-    _canad(data, table, 60)
+    table.row(f"Mean gap, {seconds} s", measured, "", "0.25%, feasible", feasible and np.mean(gaps) <= 0.0025)
 
 
 def canad_short(data, table):
-    _canad(data, table, 30)
+    canad(data, table, 30)
 
 
 def subproblems(data, table):
@@ -97,6 +94,20 @@ def small(data, table):
         )
 
 
+def rules(data, table):
+    """Seeds that no tuning saw. The moves run alone, with no help from HiGHS at the end."""
+    for name, rule in RULES.items():
+        gaps = []
+        proven = 0
+        for seed, size in enumerate([(4, 6, 16), (5, 5, 16), (4, 7, 20), (5, 1, 14), (5, 6, 18)], 500):
+            problem = under_rules(carrier(seed, *size), seed, **rule)
+            exact = solve(problem, "exact", Settings(20), Watch())
+            gaps.append(solve_tabu(problem, Settings(), Watch()).objective / exact.objective - 1)
+            proven += exact.objective <= exact.bound * (1 + 1e-6)
+        measured = f"mean {np.mean(gaps):+.2%}, worst {max(gaps):+.2%}"
+        table.row(f"5 small cases: {name}", measured, f"HiGHS proves {proven}", "0.5%", np.mean(gaps) <= 0.005)
+
+
 def _write_carrier(streets, folder):
     """30 synthetic terminals on real streets, and 2,000 shipments in periods 0 to 23."""
     random = np.random.default_rng(0)
@@ -116,6 +127,7 @@ def large(data, table):
     with tempfile.TemporaryDirectory() as folder:
         options = CLEAN | _write_carrier(streets, Path(folder))
         ours, paper = (run_command("freight", streets, method=method, **options) for method in ("tabu", "published"))
+        minute = run_command("freight", streets, time_limit=60, **options).figures
     cost, bound, direct = (ours.figures[key] for key in ("objective", "bound", "direct_cost"))
     table.row(
         "30 terminals, 24 periods, 2,000 shipments",
@@ -124,6 +136,9 @@ def large(data, table):
         "60 s, 2 GB",
         ours.figures["feasible"] and ours.seconds <= 60 and ours.megabytes <= 2048,
     )
+    gap = 1 - minute["bound"] / minute["objective"]
+    measured = f"cost {minute['objective']:,.0f}, bound {minute['bound']:,.0f}: {gap:.1%} below"
+    table.row("The same in 60 s", measured, "", "bound within 20%", gap <= 0.2)
 
 
-PARTS = [canad, canad_short, subproblems, small, large]
+PARTS = [canad, canad_short, subproblems, small, rules, large]

@@ -13,7 +13,7 @@ from tabuleiro.planning.catalogue.incidents import INCIDENT_OPTIONS
 from tabuleiro.planning.catalogue.options import check_options
 from tabuleiro.planning.catalogue.parameters import Tool
 from tabuleiro.planning.catalogue.streets import STREET_OPTIONS
-from tabuleiro.planning.monitor import Monitor
+from tabuleiro.planning.entry.monitor import Monitor
 from tabuleiro.planning.points import point_figures
 from tabuleiro.planning.police.incidents import incident_weights, place_incidents
 from tabuleiro.planning.streets.loading import load_network

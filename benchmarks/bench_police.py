@@ -1,13 +1,12 @@
 """The police tool beside HiGHS, SciPy, PySAL's spopt and the paper's own method."""
 
 import csv
-import tempfile
 import threading
+import time
 from functools import cache
-from pathlib import Path
 
 import numpy as np
-from measuring import CLEAN, run_command, timed
+from measuring import CLEAN, empty_cache, run_command, timed
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
@@ -15,9 +14,9 @@ import tabuleiro
 from tabuleiro.planning.catalogue import TOOLS
 from tabuleiro.planning.catalogue.fleet import BUILT_IN, parse_fleet
 from tabuleiro.planning.catalogue.options import check_options
-from tabuleiro.planning.monitor import Monitor
+from tabuleiro.planning.entry.monitor import Monitor
 from tabuleiro.planning.streets.loading import load_network
-from tabuleiro.solvers.compiling import cache_root
+from tabuleiro.planning.streets.memory import forget
 from tabuleiro.solvers.police.coverage import TOLERANCE, WRONG_WAY, Reach, build_coverage
 from tabuleiro.solvers.police.exact import solve_exact
 from tabuleiro.solvers.police.problem import Problem, evaluate
@@ -73,10 +72,8 @@ def _dense_times(streets, kind, minutes):
 
 def _fresh_command(path, *, compiled=True, **options):
     """The whole command, with no coverage kept from an earlier run."""
-    with tempfile.TemporaryDirectory() as folder:
-        if compiled:
-            (Path(folder) / "kernels").symlink_to(cache_root() / "kernels")
-        return run_command("police", path, environment={"TABULEIRO_CACHE": folder}, **FIELDS, **options)
+    with empty_cache(compiled=compiled):
+        return run_command("police", path, afresh=False, **FIELDS, **options)
 
 
 def quality(data, table):
@@ -151,7 +148,7 @@ def commands(data, table):
     beyond, compiling = warm.seconds - warm.figures["seconds"], cold.seconds - warm.seconds
     row = (f"{beyond:.1f} s, {warm.megabytes:.0f} MB", "", "4 s, 600 MB", beyond <= 4 and warm.megabytes <= 600)
     table.row("Valadares, whole command beyond the search", *row)
-    table.row("First run's compiling", f"{compiling:.0f} s", "", "30 s", compiling < 30)
+    table.row("First run's compiling", f"{compiling:.0f} s", "", "10 s", compiling < 10)
     run = _fresh_command(path, units=fleet, question="fleet")
     shares = [point["covered_percent"] for point in run.figures["curve"]]
     ours = f"{run.seconds:.0f} s for {len(shares)} points; smallest fleet {run.figures['units']}"
@@ -165,9 +162,61 @@ def metropolis(data, table):
     ours = f"{share:.3%} covered, {unreached} unreached, {run.seconds:.0f} s, {run.megabytes:.0f} MB"
     met = share >= 0.999 and not unreached and run.seconds <= 120 and run.megabytes <= 2000
     table.row("São Paulo, 800 units, 45 s", ours, "", "99.9%, 0, 120 s, 2 GB", met)
+    again = _fresh_command(path, units=fleet, time_limit=8)
+    share = again.figures["covered_share"]
+    ours = f"{share:.3%} covered, {again.seconds:.0f} s, {again.megabytes:.0f} MB"
+    met = share >= 0.9995 and again.seconds <= 15 and again.megabytes <= 800
+    table.row("São Paulo, 800 units, 8 s", ours, "", "99.95%, 15 s, 800 MB", met)
     run = _fresh_command(path, units="car=10,motorcycle=10,foot=5", minutes=30, time_limit=5)
     ours = f"{run.figures['covered_share']:.1%} covered, {run.seconds:.0f} s, {run.megabytes:.0f} MB"
     table.row("São Paulo, 25 units, T = 30 minutes, posts thinned", ours)
 
 
-PARTS = [quality, proof, covering, maximal_covering, commands, metropolis]
+def one_second(data, table):
+    gaps = []
+    for case in [case for case in _cases(data) if case["file"] == "valadares.gpkg"][:2]:
+        problem = _problem(data, case)[1]
+        gaps += [
+            1 - solve_tabu(problem, Settings(1.0, seed=seed), Watch()).objective / float(case["covered"])
+            for seed in SEEDS
+        ]
+    table.row("Valadares, two fleets, 1 s", f"mean gap {np.mean(gaps):.3%}", "", "0.1%", np.mean(gaps) <= 0.001)
+
+
+def _seconds_before_searching(streets, **options):
+    """With the libraries and kernels loaded, and nothing in memory: the streets come from the cache folder."""
+    began = time.perf_counter()
+    stages = {}
+    forget()
+    tabuleiro.police(
+        streets,
+        iterations=1,
+        progress=lambda event: stages.setdefault(event.get("text"), time.perf_counter()),
+        **options,
+    )
+    return stages["Searching"] - began
+
+
+def raw_files(data, table):
+    """Whole commands on Porto Alegre's extract and crashes, as they are published."""
+    streets = data / "osm/porto_alegre_centre.osm.pbf"
+    question = {"incidents": data / "points/porto_alegre_acidentes_2014.csv", "units": "car=5,motorcycle=5,foot=5"}
+    limits = (("5 s", {}, 8), ("5 s, four shifts", {"shift_field": "DATA_HORA"}, 10))
+    with empty_cache():
+        run = run_command("police", streets, afresh=False, **question)
+        again = [
+            run_command("police", streets, afresh=False, time_limit=5, **question, **options)
+            for _, options, _ in limits
+        ]
+    unreached, least = run.figures["unreached"], run.figures["least_unreached"]
+    met = run.seconds <= 20 and unreached <= 2_250 * 1.02
+    table.row("No limit", f"{run.seconds:.1f} s, {unreached:,} unreached", "", "20 s, within 2% of 2,250", met)
+    table.row("Its bound", f"at least {least:,} unreached", "", "25%", least >= 0.75 * unreached)
+    for (name, _, most), (_, seconds, _) in zip(limits, again):
+        table.row(f"Again with {name}", f"{seconds:.1f} s", "", f"{most} s", seconds <= most)
+    metropolis = data / "police" / "sao_paulo.gpkg"
+    seconds = [_seconds_before_searching(metropolis, units=units, **FIELDS) for units in ("car=300", "car=200")][1]
+    table.row("São Paulo again with another fleet, before the search", f"{seconds:.1f} s", "", "2 s", seconds < 2)
+
+
+PARTS = [quality, one_second, proof, covering, maximal_covering, commands, raw_files, metropolis]

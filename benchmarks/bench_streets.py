@@ -9,19 +9,20 @@ import numpy as np
 import osmium
 import osmnx
 import shapely
-from measuring import run_command, timed
+from measuring import empty_cache, run_command, timed
 
 import tabuleiro
-from tabuleiro.planning.monitor import Monitor
+from tabuleiro.planning.entry.monitor import Monitor
 from tabuleiro.planning.streets.loading import load_network
 from tabuleiro.planning.streets.memory import forget
-from tabuleiro.planning.streets.osm_tags import HIGHWAYS
+from tabuleiro.planning.streets.reading.osm_tags import HIGHWAYS
 
 
 def load(source, *, afresh=True):
     if afresh:
         forget()
-    return timed(lambda: load_network({"streets": str(source) if isinstance(source, Path) else source}, Monitor()))
+    with empty_cache():
+        return timed(lambda: load_network({"streets": str(source) if isinstance(source, Path) else source}, Monitor()))
 
 
 def write_streets_as_xml(source, target):
