@@ -8,8 +8,10 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 
 _SHIPPED = (
-    *("metadata.txt", "requirements.txt", "LICENSE", "README.md", "__init__.py", "__main__.py"),
+    *("metadata.txt", "requirements.txt", "LICENSE", "README.md"),
+    *("__init__.py", "__main__.py", "old_paths.py", "py.typed"),
     *("planning/**/*.py", "plugin/**/*.py", "solvers/**/*.py", "resources/**/*"),
+    *("docs/**/*.md", "docs/**/*.png"),  # for the panel's Help
 )
 _LEFT_BY_QGIS = ("-wal", "-shm", "-journal", ".aux.xml")
 

@@ -30,8 +30,7 @@ done
 copy=$root/src/tabuleiro
 mkdir -p "$copy"
 find "$copy" -mindepth 1 -maxdepth 1 ! -name '.venv*' ! -name build -exec rm -rf {} +
-tar -c --anchored --exclude './.*' --exclude ./build --exclude ./dist --exclude ./demo --exclude ./data . |
-    tar -x --no-same-owner -C "$copy"
+sh scripts/copy_checkout.sh "$copy"
 
 # The mounts are private, and end with the command.
 exec unshare --mount sh -ec '

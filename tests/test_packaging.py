@@ -5,20 +5,22 @@ import os
 import shutil
 import subprocess
 import sys
-import tomllib
 import zipfile
 from pathlib import PurePosixPath
 
 import pytest
 
+import tabuleiro
 from support import ROOT
 from support.packages import real_wheels
 
+FOR_QGIS_ALONE = ("tabuleiro/LICENSE", "tabuleiro/README.md", "tabuleiro/docs/")
 
-def run(*command, **options):
+
+def run(*command, language="en", **options):
     variables = {name: value for name, value in os.environ.items() if not name.startswith(("PYTHON", "GIT_"))}
-    variables |= {"PIP_NO_INDEX": "1", "PIP_FIND_LINKS": real_wheels().as_uri()}
-    done = subprocess.run(command, capture_output=True, text=True, check=False, env=variables, **options)
+    variables |= {"PIP_NO_INDEX": "1", "PIP_FIND_LINKS": real_wheels().as_uri(), "TABULEIRO_LANGUAGE": language}
+    done = subprocess.run(command, capture_output=True, encoding="utf-8", check=False, env=variables, **options)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout.strip()
 
@@ -45,10 +47,11 @@ def test_the_metadata_is_complete_and_agrees_with_the_package(archive):
     metadata = dict(parser["general"])
     required = ("name", "qgisminimumversion", "description", "about", "author", "email", "repository", "tracker")
     assert all(metadata.get(key) for key in required)
-    assert metadata["version"] == tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+    assert metadata["version"] == tabuleiro.__version__
     assert f"tabuleiro/{metadata['icon']}" in archive.namelist()
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="needs git, and a way of copying files that Wine lacks")
 def test_the_demo_runs_when_pip_installs_a_wheel_or_a_git_url(archive, tmp_path, monkeypatch):
     monkeypatch.setenv("TABULEIRO_CACHE", str(tmp_path / "cache"))
     source, scripts = tmp_path / "source", tmp_path / "environment" / "bin"
@@ -65,11 +68,14 @@ def test_the_demo_runs_when_pip_installs_a_wheel_or_a_git_url(archive, tmp_path,
         run(*pip, "install", "--no-compile", origin)
         (package,) = scripts.parent.glob("lib/*/site-packages/tabuleiro")
         installed = {file.relative_to(package.parent).as_posix() for file in package.rglob("*") if file.is_file()}
-        assert installed == set(archive.namelist()) - {"tabuleiro/LICENSE", "tabuleiro/README.md"}
+        assert installed == {name for name in archive.namelist() if not name.startswith(FOR_QGIS_ALONE)}
         for file in package.rglob("*.py"):
             os.utime(file, (1e9, 1e9))  # so that numba compiles for the first install only
         out = tmp_path / f"demo {number}"
-        assert "within 4 minutes" in run(scripts / "tabuleiro", "demo", "--out", out, cwd=scripts.parent)
-        assert {"police.gpkg", "police.html", "police.qgs"} <= {file.name for file in out.iterdir()}
+        demo = run(scripts / "tabuleiro", "demo", "facilities", "--out", out, cwd=scripts.parent)  # it compiles soonest
+        assert "Open sites: 8." in demo
+        assert {"facilities.gpkg", "facilities.html", "facilities.qgs"} <= {file.name for file in out.iterdir()}
+        assert run(scripts / "tabuleiro", "--version") == f"tabuleiro {tabuleiro.__version__}"
+        assert "Resolver uma instância" in run(scripts / "tabuleiro", "--help", language="pt_BR")
         run(*pip, "uninstall", "--yes", "tabuleiro")
         shutil.rmtree(package, ignore_errors=True)
