@@ -15,7 +15,7 @@ import platformdirs
 from numba.core import event
 from numba.core.registry import CPUDispatcher
 
-from .parts import PartCompiler
+from .parts import KernelCompiler, PartCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -74,7 +74,7 @@ def _compile(function: Function, **options: Any) -> Function:
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It frees the GIL and is cached on disk."""
-    return _compile(function, cache=True)
+    return _compile(function, cache=True, pipeline_class=KernelCompiler)
 
 
 class _Part(CPUDispatcher):

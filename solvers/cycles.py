@@ -19,6 +19,11 @@ class Cycle:
     done: int = 0
     phase: float = 1.0  # from 0 to 1; a cycle of no length is over
 
+    @property
+    def likely_length(self) -> float:
+        """In iterations, at the pace so far."""
+        return self.done / self.phase if self.phase else self.length
+
     def take(self, iterations: int) -> None:
         self.done += iterations
         by_time = (working_time() - self.began) / max(self.seconds, 1e-9)

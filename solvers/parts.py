@@ -1,4 +1,4 @@
-"""Compiles a part of a kernel only as far as its callers need it.
+"""Compiles a part of a kernel only as far as its callers need it, and then as the kernel's private code.
 
 numba optimises each function and makes machine code of it, and then does both again in every caller, which links in
 its own copy. Python never runs a part's own code, so all but the last round is waste, and it is most of the time.
@@ -6,6 +6,7 @@ its own copy. Python never runs a part's own code, so all but the last round is 
 
 from typing import Any
 
+from llvmlite.binding import Linkage
 from numba.core import compiler
 from numba.core.codegen import JITCodeLibrary
 
@@ -46,4 +47,20 @@ class _PartLibrary(JITCodeLibrary):
 class PartCompiler(compiler.Compiler):
     def compile_extra(self, function: Any) -> Any:
         self.state.library = _PartLibrary(self.state.targetctx.codegen(), function.__qualname__)
+        return super().compile_extra(function)
+
+
+class _KernelLibrary(JITCodeLibrary):
+    def _optimize_final_module(self) -> None:
+        """A private part is passed only what it reads. Any other is passed every field of every array in a tuple."""
+        for function in self._final_module.functions:
+            if function.linkage == Linkage.linkonce_odr and not function.name.startswith("NRT_"):
+                function.linkage = Linkage.internal
+        super()._optimize_final_module()
+
+
+class KernelCompiler(compiler.Compiler):
+    def compile_extra(self, function: Any) -> Any:
+        self.state.library = _KernelLibrary(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library.enable_object_caching()
         return super().compile_extra(function)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba.extending import typeof_impl
 
-from .arrays import Floats, Integers
+from .arrays import Floats, Integers, stable_order
 from .compiling import inlined, kernel, step
 
 _NO_STATES = np.empty(0, np.int32)
@@ -77,8 +77,8 @@ def graph_from_edges(nodes: int, tails: Integers, heads: Integers, forward: Floa
     starts = np.concatenate([tails, heads])
     ends = np.concatenate([heads, tails])
     arcs = np.flatnonzero(np.isfinite(costs))
-    arcs = arcs[np.argsort(starts[arcs], kind="stable")]
-    offsets = np.searchsorted(starts[arcs], np.arange(nodes + 1))
+    offsets = np.append(0, np.cumsum(np.bincount(starts[arcs].astype(np.int64), minlength=nodes)))
+    arcs = arcs[stable_order(starts[arcs])]
     edges = arcs % max(len(tails), 1)
     return Graph(offsets.astype(np.int32), ends[arcs].astype(np.int32), costs[arcs], edges.astype(np.int32))
 

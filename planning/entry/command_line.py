@@ -1,5 +1,6 @@
 """The `tabuleiro` command. The heavy libraries are imported late, so that help and typing errors are quick."""
 
+import gc
 import json
 import os
 import signal
@@ -17,6 +18,7 @@ from ..catalogue.language import tr
 from ..catalogue.options import check_options
 from ..catalogue.parameters import OptionError
 from .arguments import build_parser
+from .collecting import collect_seldom
 
 if TYPE_CHECKING:
     from .monitor import Event, Monitor
@@ -113,8 +115,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def run() -> NoReturn:
     """The program's entry. It does not wait for a solver's thread that was left behind after a stop."""
+    collect_seldom()
     code = main()
     if any(not thread.daemon for thread in threading.enumerate() if thread is not threading.main_thread()):
         sys.stdout.flush()
         os._exit(code)
+    gc.freeze()  # or Python would search all that was imported for cycles on its way out
     sys.exit(code)

@@ -23,6 +23,7 @@ from ..catalogue import TOOLS
 from ..catalogue.input_names import inputs_named
 from ..catalogue.language import options_by_label, set_language, tr
 from ..catalogue.parameters import Kind, OptionError
+from .collecting import collect_seldom
 from .warming import Warmer
 
 Message = dict[str, Any]
@@ -109,6 +110,7 @@ def _next_job(jobs: Jobs, warmer: Warmer) -> tuple[Message, threading.Event]:
 
 
 def serve() -> None:
+    collect_seldom()
     requests, replies = _take_pipes()
     sending = threading.Lock()
 

@@ -13,6 +13,7 @@ from typing import NoReturn
 
 from ..catalogue import TOOLS
 from ..catalogue.options import demo_options
+from .collecting import collect_seldom
 
 _PACKAGE = Path(__file__).parents[2]
 _LOWEST_PRIORITY = 19
@@ -76,6 +77,7 @@ def _end_with_input(descriptor: int) -> NoReturn:
 def compile_ahead() -> NoReturn:
     if hasattr(os, "nice"):
         os.nice(_LOWEST_PRIORITY)
+    collect_seldom()
     engine = os.dup(0)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)  # on Windows, loading a library waits for any read of standard input
     threading.Thread(target=_end_with_input, args=(engine,), daemon=True).start()

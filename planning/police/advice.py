@@ -18,6 +18,7 @@ from ..results.result import Result
 from .assessment import Assessment
 from .case import Case, Deployment
 from .placing import BusyPlacing, Placing, effort
+from .search_space import LimitsOfReach
 from .shares import share_words
 
 SIDE_EFFORT = 60  # iterations for each unit, in a search beside the main one
@@ -50,21 +51,25 @@ def _beyond_all_posts(placing: Placing) -> str:
     return tr("No allowed post is near enough to {count:,} of them.", count=count)
 
 
-def _limits_of_reach(placing: Placing, plan: Plan, seed: int, monitor: Monitor) -> tuple[int, Plan | None]:
-    """The fewest segments that the fleet must leave unreached, and a larger fleet's plan that reaches all.
+def seek_limits_of_reach(placing: Placing, plan: Plan, seed: int, monitor: Monitor) -> LimitsOfReach | None:
+    """Sought on other threads, so that the plan can be drawn meanwhile. None if the plan reaches all that it can.
 
     No weight bears on them, so shifts with the same fleet share them.
     """
     problem = placing.covering
+    score = police.evaluate(problem, plan)
+    if not score.unreached or score.unreached <= problem.ideal.unreached or monitor.stop.is_set():
+        return None
     known = placing.space.limits_of_reach
     fleet = tuple(problem.fleet)
     if fleet not in known:
-        monitor.stage(tr("Finding what would be enough"))
         watch = Watch(stop=monitor.stop)
-        with ThreadPoolExecutor(1) as pool:
-            bounding = pool.submit(police.least_unreached, problem, police.evaluate(problem, plan), Clock(), watch)
-            larger = police.reaching_fleet(problem, seed, watch)
-        known[fleet] = bounding.result(), larger
+        pool = ThreadPoolExecutor(2)
+        known[fleet] = LimitsOfReach(
+            pool.submit(police.least_unreached, problem, score, Clock(), watch),
+            pool.submit(police.reaching_fleet, problem, seed, watch),
+        )
+        pool.shutdown(wait=False)
     return known[fleet]
 
 
@@ -72,8 +77,10 @@ def what_is_enough(placing: Placing, plan: Plan, result: Result, settings: Setti
     """Cures for a fleet that leaves streets unreached. Each is shown to work, and a lesser one may exist."""
     hopeless = placing.covering.ideal.unreached
     advice = [_beyond_all_posts(placing)] if hopeless else []
-    if result.figures["unreached"] > hopeless and not monitor.stop.is_set():
-        least, larger = _limits_of_reach(placing, plan, settings.seed, monitor)
+    if limits := seek_limits_of_reach(placing, plan, settings.seed, monitor):
+        monitor.stage(tr("Finding what would be enough"))
+        least = limits.least_unreached.result()
+        larger = limits.reaching_plan.result()
         if not placing.space.thinned and least > hopeless:
             result.figures["least_unreached"] = least
             advice.append(tr("No plan of this fleet leaves fewer than {count:,} unreached.", count=least))

@@ -105,6 +105,7 @@ def _covering_result(placing: Placing, method: str, settings: Settings, monitor:
         if plan is not outcome.solution:
             score = police.evaluate(problem, plan)
             outcome = replace(outcome, solution=plan, objective=score.objective, feasible=score.feasible, bound=None)
+    advice.seek_limits_of_reach(placing, outcome.solution, settings.seed, monitor)
     return placed_result(placing, outcome, settings, monitor), outcome.solution
 
 

@@ -55,5 +55,5 @@ def stored_coverage(streets: Streets, reach: Reach, posts: Integers, threads: in
             save_arrays(_FOLDER, key, {"offsets": sets[key].offsets, "bounds": sets[key].bounds})
     parts = [sets[key] for key in keys]
     sets.clear()
-    _last[keys] = assemble_coverage(streets, reach, posts, parts, monitor.watch())
+    _last[keys] = assemble_coverage(streets, reach, posts, parts, monitor.watch(), threads)
     return _last[keys]

@@ -2,12 +2,14 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from concurrent.futures import Future
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ...solvers import police, response
-from ...solvers.arrays import Flags, Integers
+from ...solvers.arrays import Flags, Integers, distinct
 from ...solvers.errors import InputError
 from ...solvers.police import Coverage, Plan, Problem
 from ...solvers.search import Outcome, Settings, Watch
@@ -29,6 +31,11 @@ _POSTS_FOR_A_BUSY_UNIT = 300  # a quarter as many lose about 0.3 points, and mor
 _CROSSING_ARMS = 3
 
 
+class LimitsOfReach(NamedTuple):
+    least_unreached: Future[int]  # by any plan of the fleet
+    reaching_plan: Future[Plan | None]  # of a larger fleet
+
+
 @dataclass(frozen=True)
 class SearchSpace:
     case: Case
@@ -39,7 +46,7 @@ class SearchSpace:
     max_moves: int | None
     thinned: bool  # a bound then says nothing of the posts that were left out
     earlier: Deployment | None = None  # the posts of a result from which the search goes on
-    limits_of_reach: dict[tuple[int, ...], tuple[int, Plan | None]] = field(default_factory=dict)  # by fleet, as found
+    limits_of_reach: dict[tuple[int, ...], LimitsOfReach] = field(default_factory=dict)  # by fleet
 
     def plan(self, units: Deployment) -> Plan:
         posts = self.coverage.posts
@@ -194,7 +201,7 @@ def new_search_space(
     if not is_open.any():
         raise InputError("No junction is left where a unit may stand. Check the allowed and forbidden posts.")
     fitting = _posts_that_fit(case, np.flatnonzero(is_open), loads, options, monitor)
-    posts = np.unique(np.concatenate([fitting, fixed.junctions, today.junctions]))
+    posts = distinct(np.concatenate([fitting, fixed.junctions, today.junctions]))
     coverage = stored_coverage(case.streets, case.reach, posts, search_settings(options).threads, monitor)
     allowed = coverage.can_stand & np.tile(is_open[posts], len(case.types))
     return SearchSpace(case, coverage, allowed, fixed, today, options["max_moves"], len(fitting) < int(is_open.sum()))

@@ -1,11 +1,13 @@
 """The streets of each beat that weigh the most, for a patrol's orders."""
 
+from typing import Any
+
 import geopandas
 import numpy as np
 import pandas as pd
 import shapely
 
-from ...solvers.arrays import Floats, Integers
+from ...solvers.arrays import Floats, Integers, stable_order
 from ..catalogue.language import tr
 from ..streets.network import Network
 from .result import Layer
@@ -29,12 +31,24 @@ def _hottest(network: Network, amounts: Floats, owners: Integers) -> pd.DataFram
     )
     by_street = rows.groupby(["owner", "key"])
     streets = by_street["amount"].sum().reset_index()
+    members = segments[stable_order(by_street.ngroup().to_numpy())]
+    streets["size"] = by_street.size().to_numpy()
+    streets["first"] = streets["size"].cumsum() - streets["size"]
     streets["percent"] = 100 * streets["amount"] / streets.groupby("owner")["amount"].transform("sum")
     streets = streets.sort_values(["owner", "amount"], ascending=[True, False], kind="stable")
     streets["rank"] = streets.groupby("owner").cumcount() + 1
     streets = streets[streets["rank"] <= _PER_BEAT].reset_index(drop=True)
-    members = by_street.indices
-    return streets.assign(segments=[segments[members[pair]] for pair in zip(streets["owner"], streets["key"])])
+    spans = zip(streets["first"], streets["size"])
+    return streets.assign(segments=[members[first : first + size] for first, size in spans])
+
+
+def _merged_lines(network: Network, streets: pd.DataFrame) -> Any:
+    if streets.empty:
+        return []
+    street = np.repeat(np.arange(len(streets)), streets["size"])
+    pieces = shapely.multilinestrings(network.lines[np.concatenate(streets["segments"].tolist())], indices=street)
+    parts, street = shapely.get_parts(shapely.line_merge(pieces), return_index=True)
+    return shapely.multilinestrings(parts, indices=street, out=np.full(len(streets), shapely.MultiLineString()))
 
 
 def _street_names(network: Network, first_segments: Integers) -> list[str]:
@@ -58,9 +72,7 @@ def hot_streets_layer(network: Network, amounts: Floats, owners: Integers, key: 
         "amount": streets["amount"].round(6),
         "beat_percent": streets["percent"].round(6),
     }
-    merged = [shapely.line_merge(shapely.multilinestrings(network.lines[own])) for own in streets["segments"]]
-    lines = [shapely.multilinestrings(shapely.get_parts(line)) for line in merged]
-    frame = geopandas.GeoDataFrame(columns, geometry=network.ground.from_plane(lines))
+    frame = geopandas.GeoDataFrame(columns, geometry=network.ground.from_plane(_merged_lines(network, streets)))
     aliases = {
         key: labels[0],
         "rank": tr("Rank"),

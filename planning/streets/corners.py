@@ -43,6 +43,8 @@ def corner_names(streets: Streets, names: Any, lines: Any, junction_xy: Floats, 
     nearby: list[list[str]] = [[] for _ in meeting]
     if lacking := [place for place, found in enumerate(meeting) if len(found) < 2]:
         has_name = names != ""
+        if not has_name.any():
+            return [""] * len(meeting)
         named = shapely.STRtree(lines[has_name])
         known = names[has_name]
         for place in lacking:

@@ -9,20 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Integers
+from ..arrays import Floats
 from ..search import Clock, Watch
-from .coarsening import roughened
-from .problem import Plan, Problem, Score
-from .runs import member_counts, row_sums
+from .pricing import SHORTLIST_STEPS, Pricer, largest
+from .problem import Problem, Score
 
 HOPELESS = 0.05  # of the required segments: a fleet that leaves so many unreached is far too small
 
 _STEPS = 1500
 _LOOSE_STEPS = 60
 _COUNTING_STEPS = 300
-_REFINING_STEPS = 70  # from the prices of a rough copy
-_REFINING_STRIDE = 0.06  # those are near the best already
-_COUNTING_WORK = 4  # times `_WORK`, since it runs beside the search for a larger fleet
+_TELLING_MISSES = 0.01  # of the required segments: with fewer unreached, a large case's bound stays at none
 _PATIENCE = 200  # steps in which to get below the weight that can be covered at all
 _WORK = 1.5e9  # run boundaries read, at most
 _SAFETY = 1.0 + 1e-9  # covers the rounding of the sums
@@ -33,68 +30,36 @@ _SHRINKING = 0.6
 _SHORTEST_STRIDE = 1e-4  # shorter steps no longer move the bound
 
 
-def _largest(values: Floats, count: int) -> Integers:
-    """The positions of the largest values, in falling order."""
-    count = min(count, len(values))
-    chosen = np.argpartition(-values, count - 1)[:count] if count else np.empty(0, np.int64)
-    return chosen[np.argsort(-values[chosen])]
+class _Relaxed(NamedTuple):
+    value: float
+    slope: Floats  # with respect to each price
+    is_bound: bool
 
 
-def _dearest_plan(problem: Problem, earnings: Floats) -> Plan:
-    """The plan that earns most when units do not compete for elements."""
-    chosen = [problem.fixed]
-    leaving = []
-    arriving = []
-    open_earnings = np.where(problem.allowed, earnings, -np.inf).reshape(len(problem.fleet), -1)
-    for kind, free in enumerate(problem.free_fleet):
-        homes = problem.homes[problem.homes // problem.posts == kind]
-        best = kind * problem.posts + _largest(open_earnings[kind], free + min(len(homes), problem.move_limit))
-        chosen += [best[:free], homes]
-        arriving.append(best[free:])
-        leaving.append(homes[np.argsort(earnings[homes])][: len(best[free:])])
-    old = np.concatenate(leaving)
-    new = np.concatenate(arriving)
-    trades = _largest(earnings[new] - earnings[old], problem.move_limit)
-    plan = np.concatenate(chosen)
-    for trade in trades[earnings[new[trades]] > earnings[old[trades]]]:
-        plan[np.flatnonzero(plan == old[trade])[-1]] = new[trade]
-    return plan
-
-
-def _earnings(problem: Problem, prices: Floats) -> tuple[float, Floats]:
-    """What the dearest plan earns at these prices, and how many of its units reach each element."""
-    covers = problem.coverage.covers
-    earnings = row_sums(covers, prices)
-    plan = _dearest_plan(problem, earnings)
-    return float(earnings[plan].sum()), member_counts(covers, plan, len(prices)).astype(np.float64)
-
-
-def _relax(problem: Problem, prices: Floats, weights: Floats, misses: int) -> tuple[float, Floats]:
-    """The bound that these prices prove, and its slope with respect to each."""
+def _relax(problem: Problem, pricer: Pricer, prices: Floats, weights: Floats, misses: int) -> _Relaxed:
     segments = problem.coverage.segments
-    value, slope = _earnings(problem, prices)
+    value, slope, is_sure = pricer.dearest(prices)
     for worth in (weights, weights * problem.backup)[: 1 + (problem.backup > 0)]:
         surplus = np.maximum(worth - prices[:segments], 0.0)
         value += surplus.sum()
         slope[:segments] -= surplus > 0
-    excused = segments + _largest(prices[segments:], misses)
+    excused = segments + largest(prices[segments:], misses)
     slope[segments:] -= 1.0
     slope[excused] += 1.0
-    return float(value - prices[segments:].sum() + prices[excused].sum()), slope
+    return _Relaxed(float(value - prices[segments:].sum() + prices[excused].sum()), slope, is_sure)
 
 
 class _Goal(NamedTuple):
     known: float  # the value of the plan in hand
     ideal: float  # a bound that takes no work
     steps: int
-    stride: float = 1.0  # of the first step
 
 
 class _Stride:
     """The length of a subgradient step, which shrinks whenever the bound has stopped falling."""
 
-    def __init__(self, length: float) -> None:
-        self.length = length
+    def __init__(self) -> None:
+        self.length = 1.0
         self.lowest = np.inf
         self._idle = 0
 
@@ -107,35 +72,40 @@ class _Stride:
 
 
 def _descend(
-    relax: Callable[[Floats], tuple[float, Floats]],
+    relax: Callable[[Floats], _Relaxed],
     prices: Floats,
     ceiling: Floats,
     goal: _Goal,
     clock: Clock,
     watch: Watch,
-) -> tuple[float, Floats]:
-    """The best bound, and the last prices."""
+) -> float:
+    """The best bound that is met."""
     best = goal.ideal
-    stride = _Stride(goal.stride)
+    stride = _Stride()
     direction = np.zeros(len(prices))
     for done in range(goal.steps):
         hopeless = done >= _PATIENCE and stride.lowest >= goal.ideal
         settled = best <= goal.known * _SAFETY**2 or stride.length < _SHORTEST_STRIDE
         if hopeless or settled or not clock.left or watch.stop.is_set():
             break
-        value, slope = relax(prices)
-        best = min(best, value * _SAFETY)
+        value, slope, is_bound = relax(prices)
+        if is_bound:
+            best = min(best, value * _SAFETY)
         stride.note(value)
         direction = _NEW_SLOPE * slope + (1 - _NEW_SLOPE) * direction
         free = np.where(direction > 0, prices > 0, prices < ceiling) * direction
         if not (norm := np.square(free).sum()):
             break
         prices = np.clip(prices - stride.length * (value - goal.known) / norm * free, 0.0, ceiling)
-    return best, prices
+    return best
 
 
 def _affordable_steps(problem: Problem) -> int:
     return min(_STEPS, int(_WORK / max(len(problem.coverage.covers.bounds), 1)))
+
+
+def _is_large(problem: Problem) -> bool:
+    return _affordable_steps(problem) < _STEPS
 
 
 def upper_bound(problem: Problem, score: Score, clock: Clock, watch: Watch) -> float:
@@ -146,47 +116,30 @@ def upper_bound(problem: Problem, score: Score, clock: Clock, watch: Watch) -> f
     prices = np.concatenate([weights * _FIRST_PRICE, np.zeros(segments)])
     misses = score.unreached - problem.ideal.unreached
     is_loose = misses > HOPELESS * problem.required.sum()  # it stays far off, and `least_unreached` says more
-    steps = min(_affordable_steps(problem), _LOOSE_STEPS if is_loose else _STEPS)
+    steps = _LOOSE_STEPS + 1 if is_loose else _affordable_steps(problem)
+    pricer = Pricer(problem, shortlists=is_loose and _is_large(problem))
     goal = _Goal(score.objective, problem.ideal.objective, steps)
-    best, _ = _descend(lambda prices: _relax(problem, prices, weights, misses), prices, ceiling, goal, clock, watch)
+    best = _descend(
+        lambda prices: _relax(problem, pricer, prices, weights, misses), prices, ceiling, goal, clock, watch
+    )
     whole = not problem.backup and np.array_equal(weights, np.round(weights))
     return float(np.floor(best)) if whole else best
 
 
-def _most_reached(
-    problem: Problem, reached: float, prices: Floats | None, clock: Clock, watch: Watch
-) -> tuple[float, Floats]:
-    """A bound on the required segments that any plan reaches, and its prices. One plan has `reached` so many."""
-    segments = problem.coverage.segments
-    worth: Floats = np.concatenate([np.zeros(segments), problem.required & problem.coverable[segments:]])
-
-    def relax(prices: Floats) -> tuple[float, Floats]:
-        value, slope = _earnings(problem, prices)
-        return value + float((worth - prices).sum()), slope - (worth > prices)
-
-    if prices is None:
-        goal = _Goal(reached, worth.sum(), min(_COUNTING_WORK * _affordable_steps(problem), _COUNTING_STEPS))
-        return _descend(relax, worth * _FIRST_PRICE, worth, goal, clock, watch)
-    goal = _Goal(reached, worth.sum(), _REFINING_STEPS, _REFINING_STRIDE)
-    return _descend(relax, worth * prices, worth, goal, clock, watch)
-
-
-def _rough_prices(problem: Problem, reached: float, clock: Clock, watch: Watch) -> Floats | None:
-    """Any prices prove a bound, so they may come from a rough copy, where a step costs little."""
-    rough = roughened(problem, None)
-    if rough is None or not rough.problem.required.any():
-        return None
-    share = rough.problem.required.sum() / problem.required.sum()
-    _, prices = _most_reached(rough.problem, share * reached, None, clock, watch)
-    priced = np.flatnonzero(rough.problem.required)
-    segments = problem.coverage.segments
-    outer = np.interp(np.arange(segments), rough.step * priced, prices[rough.problem.coverage.segments + priced])
-    return np.append(np.zeros(segments), outer)
-
-
 def least_unreached(problem: Problem, score: Score, clock: Clock, watch: Watch) -> int:
     """No plan of this fleet leaves fewer segments unreached."""
+    segments = problem.coverage.segments
     required = int(problem.required.sum())
-    reached = required - score.unreached
-    most, _ = _most_reached(problem, reached, _rough_prices(problem, reached, clock, watch), clock, watch)
-    return required - int(most)
+    is_large = _is_large(problem)
+    if is_large and score.unreached - problem.ideal.unreached < _TELLING_MISSES * required:
+        return problem.ideal.unreached
+    worth = (problem.required & problem.coverable[segments:]).astype(np.float64)
+    pricer = Pricer(problem, shortlists=is_large)
+
+    def relax(prices: Floats) -> _Relaxed:
+        value, counts, is_sure = pricer.dearest(np.append(np.zeros(segments), prices))
+        return _Relaxed(value + float((worth - prices).sum()), counts[segments:] - (worth > prices), is_sure)
+
+    steps = min(SHORTLIST_STEPS * _affordable_steps(problem), _COUNTING_STEPS) + 1
+    goal = _Goal(required - score.unreached, worth.sum(), steps)
+    return required - int(_descend(relax, worth * _FIRST_PRICE, worth, goal, clock, watch))

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Integers
-from ..paths import Graph, graph_from_edges
-from .coverage import Coverage
+from ..arrays import Integers, distinct
+from ..paths import Graph
+from .coverage import Coverage, neighbour_graph
 from .problem import Plan, Problem
 from .runs import Runs, row_sums, take_rows, transpose
 
@@ -18,13 +18,13 @@ _WIDE_AREA = 1500  # elements that a unit reaches; with fewer, a move is quick a
 _ROUGH_AREA = 400  # in the copy: enough to tell a post from the next
 _LONGEST_STEP = 8
 _POSTS_FOR_A_UNIT = 100  # the fewest that the copy keeps
+_MOST_KEPT = 0.6  # of the posts: a copy with more takes longer to make than it saves
 _SAMPLES = 200  # candidates whose areas are measured
 
 
 class Rough(NamedTuple):
     problem: Problem
     candidates: Integers  # the true problem's number for each of its own, in rising order
-    step: int  # each of its segments stands for so many
 
     def true_plan(self, plan: Plan) -> Plan:
         return self.candidates[plan]
@@ -56,45 +56,54 @@ def _sampled_neighbours(neighbours: Graph, kept: Integers) -> Graph:
     owner = np.maximum(np.searchsorted(kept, np.arange(len(neighbours.offsets) - 1), side="right") - 1, 0)
     tail = np.repeat(owner, np.diff(neighbours.offsets))
     head = owner[neighbours.heads]
-    pairs = np.unique((tail * len(kept) + head)[tail < head])
-    ones = np.ones(len(pairs))
-    return graph_from_edges(len(kept), pairs // len(kept), pairs % len(kept), ones, ones)
+    return neighbour_graph(len(kept), tail, head)
 
 
-def _kept_posts(problem: Problem, step: int, start: Plan | None) -> Integers:
-    needed = [problem.fixed, problem.homes, problem.fixed[:0] if start is None else start]
-    posts = [units % problem.posts for units in needed]
+def _kept_posts(problem: Problem, step: int) -> Integers:
+    posts = [units % problem.posts for units in (problem.fixed, problem.homes)]
     room = problem.allowed.reshape(len(problem.fleet), -1)
     has_plenty = room[:, ::step].sum(axis=1) >= _POSTS_FOR_A_UNIT * problem.fleet
     posts += [np.flatnonzero(room[~has_plenty].any(axis=0)), step * np.flatnonzero(room[:, ::step].any(axis=0))]
-    return np.unique(np.concatenate(posts))
+    return distinct(np.concatenate(posts))
+
+
+def _rough_coverage(fine: Coverage, posts: Integers, candidates: Integers, step: int) -> Coverage:
+    """The searches beside the main one ask for the same copy."""
+    key = np.append(posts, step).tobytes()
+    if (known := fine.rough_copies.get(key)) is not None:
+        return known
+    segments = -(-fine.segments // step)
+    covers = _sampled_sets(take_rows(fine.covers, candidates), fine.segments, step)
+    coverage = Coverage(
+        segments,
+        fine.posts[posts],
+        fine.can_stand[candidates],
+        covers,
+        transpose(covers, 2 * segments),
+        _sampled_neighbours(fine.neighbours, posts),
+    )
+    fine.rough_copies.clear()
+    fine.rough_copies[key] = coverage
+    return coverage
 
 
 def roughened(problem: Problem, start: Plan | None) -> Rough | None:
-    """None where areas are small. The copy's own `start` is this one."""
+    """None where areas are small, or the fleet needs most of the posts. The copy starts from posts near these."""
     area = _mean_area(problem)
     if area < _WIDE_AREA:
         return None
     step = min(_LONGEST_STEP, round(area / _ROUGH_AREA))
-    fine = problem.coverage
-    posts = _kept_posts(problem, step, start)
+    posts = _kept_posts(problem, step)
+    if len(posts) > _MOST_KEPT * problem.posts:
+        return None
     candidates = (problem.posts * np.arange(len(problem.fleet))[:, None] + posts).ravel()
-    firsts = np.arange(0, fine.segments, step)
-    covers = _sampled_sets(take_rows(fine.covers, candidates), fine.segments, step)
-    allowed = problem.allowed[candidates] & (np.diff(covers.offsets) > 0)
-    if (allowed.reshape(len(problem.fleet), -1).sum(axis=1) < problem.fleet).any():
-        return None
+    coverage = _rough_coverage(problem.coverage, posts, candidates, step)
+    reaches_some = np.diff(coverage.covers.offsets) > 0  # the moves take it that every unit does
+    allowed = problem.allowed[candidates] & reaches_some
     tied = np.searchsorted(candidates, np.concatenate([problem.fixed, problem.homes]))
-    if not np.diff(covers.offsets)[tied].all():  # the moves take it that every unit reaches something
+    if (allowed.reshape(len(problem.fleet), -1).sum(axis=1) < problem.fleet).any() or not reaches_some[tied].all():
         return None
-    coverage = Coverage(
-        len(firsts),
-        fine.posts[posts],
-        fine.can_stand[candidates],
-        covers,
-        transpose(covers, 2 * len(firsts)),
-        _sampled_neighbours(fine.neighbours, posts),
-    )
+    firsts = np.arange(0, problem.coverage.segments, step)
     rough = replace(
         problem,
         coverage=coverage,
@@ -103,6 +112,6 @@ def roughened(problem: Problem, start: Plan | None) -> Rough | None:
         allowed=allowed,
         fixed=tied[: len(problem.fixed)],
         homes=tied[len(problem.fixed) :],
-        start=None if start is None else np.searchsorted(candidates, start),
+        start=None if start is None else np.searchsorted(candidates, start).clip(max=len(candidates) - 1),
     )
-    return Rough(rough, candidates, step)
+    return Rough(rough, candidates)

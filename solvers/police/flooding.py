@@ -1,82 +1,103 @@
-"""Distances from one post, by buckets instead of a heap. Coverage needs no order, and this is much faster."""
+"""Distances from several posts at once.
 
-from typing import NamedTuple
+Neighbouring posts reach a junction by much the same ways, so one visit to it serves them all, and the processor's
+vector instructions do their sums together.
+"""
+
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Integers
-from ..compiling import step
-from ..paths import Graph, Workspace, explore, forget, is_outdone, junction_count, start_node
+from ..arrays import Floats, Integers
+from ..compiling import inlined, step
+from ..paths import Graph, Workspace, start_node
 
-_BUCKET_METRES = 8.0
-_MOST_BUCKETS = 4096
+LANES = 32  # posts in one search; more lie so far apart that they gain nothing
+_BUCKET_METRES = 32.0
+_MOST_BUCKETS = 1024
 
 
 class Buckets(NamedTuple):
-    """Linked lists of entries, whose nodes and distances lie in the workspace's heap arrays."""
+    """The nodes to visit, in rings by their distance from the nearest post. Each ring has a head after the nodes."""
 
-    first: Integers  # by bucket; -1 when empty
-    following: Integers  # by entry
+    following: Integers  # a node that waits in no ring follows itself
+    preceding: Integers
+    lanes: Floats  # by node and post: the distance, or something over the limit
 
 
 def new_buckets(space: Workspace, limit: float) -> Buckets:
-    count = int(min(limit / _BUCKET_METRES, _MOST_BUCKETS)) + 2
-    return Buckets(np.full(count, -1, np.int32), np.empty(len(space.heap_nodes), np.int32))
+    nodes = len(space.distance)
+    rings = np.arange(nodes + int(min(limit / _BUCKET_METRES, _MOST_BUCKETS)) + 2, dtype=np.uint32)
+    return Buckets(rings, rings.copy(), np.empty((nodes, LANES)))
 
 
-@step
-def _reach_junctions(space: Workspace, reached: int) -> int:
-    """Give each junction with states the least of their distances."""
-    junctions = junction_count(space)
-    for state in space.order[:reached]:
-        junction = space.junction_of[state - junctions] if state >= junctions else -1
-        if junction >= 0:
-            if space.distance[junction] == np.inf:
-                space.order[reached] = junction
-                reached += 1
-            space.distance[junction] = min(space.distance[junction], space.distance[state])
-    return reached
+@inlined
+def _leave_ring(buckets: Buckets, node: int) -> None:
+    following, preceding, _ = buckets
+    following[preceding[node]] = following[node]
+    preceding[following[node]] = preceding[node]
+    following[node] = preceding[node] = node
+
+
+@inlined
+def _join_ring(buckets: Buckets, node: int, ring: int) -> None:
+    following, preceding, _ = buckets
+    _leave_ring(buckets, node)
+    following[node] = ring
+    preceding[node] = preceding[ring]
+    following[preceding[ring]] = node
+    preceding[ring] = node
+
+
+@inlined
+def _discover(space: Workspace, lanes: Floats, node: int, limit: float, reached: int) -> int:
+    if space.distance[node] <= limit:
+        return reached
+    beyond = np.nextafter(limit, np.inf)
+    for lane in range(lanes.shape[1]):
+        lanes[node, lane] = beyond
+    space.order[reached] = node
+    return reached + 1
+
+
+@inlined
+def _shorten(lanes: Floats, node: int, head: int, cost: float) -> bool:
+    """Whether the arc is a better way to its head for any post."""
+    shorter = 0
+    for lane in range(lanes.shape[1]):
+        total = lanes[node, lane] + cost
+        known = lanes[head, lane]
+        lanes[head, lane] = total if total < known else known
+        shorter += total < known
+    return shorter > 0
 
 
 @step
 def flood(graph: Graph, sources: Integers, limit: float, space: Workspace, buckets: Buckets) -> int:
-    """As `explore` from one source, but `space.order` is unsorted. A node whose distance improves is taken again."""
+    """Fill a lane for each source, and return how many nodes the unsorted `space.order` holds.
+
+    A node is visited again whenever a lane improves. A junction with states gets no distance: they have it.
+    """
     distance = space.distance
-    keys = space.heap_keys
-    nodes = space.heap_nodes
-    first, following = buckets
-    per_metre = (len(first) - 2) / limit
-    entries = 1
-    reached = 1
-    junctions = junction_count(space)
-    source = start_node(space, sources[0])
-    space.order[0] = nodes[0] = source
-    distance[source] = keys[0] = 0.0
-    first[0] = 0
-    following[0] = -1
-    for bucket in range(len(first)):
-        while first[bucket] >= 0:
-            entry = np.uint32(first[bucket])
-            so_far = keys[entry]
-            node = np.uint32(nodes[entry])
-            first[bucket] = following[entry]
-            if so_far > distance[node] or (node >= junctions and is_outdone(space, int(node))):
-                continue
+    following, _, lanes = buckets
+    per_metre = (len(following) - len(distance) - 2) / limit
+    reached: Any = np.int64(0)  # typed, or numba would compile `_discover` again for the literal
+    for lane in range(len(sources)):
+        source = np.uint32(start_node(space, sources[lane]))
+        reached = _discover(space, lanes, source, limit, reached)
+        distance[source] = lanes[source, lane] = 0.0
+        _join_ring(buckets, source, np.uint32(len(distance)))
+    for ring in range(len(distance), len(following)):
+        while following[ring] != ring:
+            node = following[ring]
+            _leave_ring(buckets, node)
             for arc in range(np.uint32(graph.offsets[node]), np.uint32(graph.offsets[node + 1])):
                 head = np.uint32(graph.heads[arc])
-                total = so_far + graph.costs[arc]
-                if total < distance[head] and total <= limit and entries < len(nodes):
-                    if distance[head] > limit:
-                        space.order[np.uint32(reached)] = head
-                        reached += 1
-                    place = np.uint32(entries)
-                    slot = np.uint32(total * per_metre)
-                    distance[head] = keys[place] = total
-                    nodes[place] = head
-                    following[place] = first[slot]
-                    first[slot] = entries
-                    entries += 1
-    if entries < len(nodes):
-        return _reach_junctions(space, reached) if len(space.junction_of) else reached
-    forget(space, reached)  # very many tiny segments have used up the entries
-    return explore(graph, sources, limit, space)
+                nearest = distance[node] + graph.costs[arc]
+                if nearest > limit:
+                    continue
+                reached = _discover(space, lanes, head, limit, reached)
+                if _shorten(lanes, node, head, graph.costs[arc]):
+                    distance[head] = min(distance[head], nearest)
+                    _join_ring(buckets, head, np.uint32(max(ring, len(distance) + int(distance[head] * per_metre))))
+    return reached

@@ -11,7 +11,7 @@ from ..arrays import Flags, Floats, Integers
 from ..search import Clock, Outcome, checked_bound
 from ..travel import Streets
 from .coverage import Coverage
-from .runs import Runs, member_counts, row_sums
+from .runs import Runs, holds_any, member_counts
 
 Plan = Integers  # one candidate for each unit
 
@@ -64,7 +64,7 @@ class Problem:
         """The elements that some unit of the fleet could reach."""
         usable = self.allowed & np.repeat(self.fleet > self.count_by_type(self.fixed), self.posts)
         usable[self.fixed] = usable[self.homes] = True
-        return row_sums(self.coverage.covered_by, usable.astype(np.float64)) > 0
+        return holds_any(self.coverage.covered_by, usable)
 
     @cached_property
     def ideal(self) -> "Score":

@@ -6,10 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, Integers
+from ..arrays import Flags, Floats, Integers
 from ..compiling import inlined, kernel
+from ..search import Watch, map_in_threads
 
 _END = 2**31 - 1
+_ROWS_BETWEEN_CHECKS = 4096
+_MOST_SHARES = 8  # of a transposition: each has a cursor for every id
 
 
 class Runs(NamedTuple):
@@ -71,6 +74,22 @@ def row_sums(runs: Runs, values: Floats) -> Floats:
 
 
 @kernel
+def _find_any(runs: Runs, running_count: Integers, found: Flags) -> None:
+    for row in range(len(found)):
+        for at in range(runs.offsets[row], runs.offsets[row + 1], 2):
+            if running_count[runs.bounds[at + 1]] > running_count[runs.bounds[at]]:
+                found[row] = True
+                break
+
+
+def holds_any(runs: Runs, wanted: Flags) -> Flags:
+    """For each set, whether some member is wanted. The first run mostly tells."""
+    found = np.zeros(len(runs.offsets) - 1, np.bool_)
+    _find_any(runs, np.concatenate([[0], np.cumsum(wanted, dtype=np.int64)]), found)
+    return found
+
+
+@kernel
 def _find_splits(runs: Runs, at_id: int, offsets: Integers) -> None:
     for row in range(len(runs.offsets) - 1):
         split = runs.offsets[row]
@@ -121,28 +140,34 @@ def _mark_changes(runs: Runs, first: int, stop: int, changes: Integers, cursor: 
     rows = len(runs.offsets) - 1
     for row in range(first, stop):
         for change in range(differences(runs, row - 1, row if row < rows else -1, changes)):
-            for member in range(changes[change, 0], changes[change, 1]):
+            for member in range(np.uint32(changes[change, 0]), np.uint32(changes[change, 1])):
                 if len(out):
-                    out[cursor[member]] = row
+                    out[np.uint64(cursor[member])] = row
                 cursor[member] += 1
 
 
-def transpose(runs: Runs, columns: int, check: Any = lambda: None) -> Runs:
+def transpose(runs: Runs, columns: int, check: Any = lambda: None, threads: int = 1) -> Runs:
     """For each id, the sets that hold it. `check` is called often, so that it can end the work.
 
     A run of sets starts or stops wherever two consecutive sets differ, so no set is ever expanded.
     """
-    changes = changes_buffer(runs)
-    rows = len(runs.offsets)
+    shares = min(threads, _MOST_SHARES)
+    firsts = np.searchsorted(runs.offsets, np.arange(shares) * runs.offsets[-1] / shares).tolist()
+    stops = [*firsts[1:], len(runs.offsets)]
 
-    def mark(cursor: Integers, out: Integers) -> None:
-        for first in range(0, rows, 4096):
-            check()
-            _mark_changes(runs, first, min(first + 4096, rows), changes, cursor, out)
+    def mark_all(cursors: Integers, out: Integers) -> None:
+        def mark(share: int) -> None:
+            changes = changes_buffer(runs)
+            for first in range(firsts[share], stops[share], _ROWS_BETWEEN_CHECKS):
+                check()
+                stop = min(first + _ROWS_BETWEEN_CHECKS, stops[share])
+                _mark_changes(runs, first, stop, changes, cursors[share], out)
 
-    sizes = np.zeros(columns, np.int64)
-    mark(sizes, np.empty(0, np.int32))
-    offsets = np.concatenate([[0], np.cumsum(sizes)])
+        map_in_threads(mark, range(shares), shares, Watch())
+
+    sizes = np.zeros((shares, columns), np.int64)
+    mark_all(sizes, np.empty(0, np.int32))
+    offsets = np.concatenate([[0], np.cumsum(sizes.sum(axis=0))])
     bounds = np.empty(offsets[-1], np.int32)
-    mark(offsets[:-1].copy(), bounds)
+    mark_all(offsets[:-1] + np.cumsum(sizes, axis=0) - sizes, bounds)
     return Runs(offsets, bounds)

@@ -42,6 +42,8 @@ _TENURE = 7  # posts just left, to which no unit may return
 # Heat is the loss that a move may bring, as a share of the weight that an average unit covers.
 _HEATS = (0.06, 0.004, 0.0003)
 _HEAT_PHASES = (0.0, 0.85, 1.0)  # most gains come while it is warm; the cold end only settles the plan
+_BOLD_CYCLE = 160  # iterations for each unit, from which a cycle starts at the full heat
+_BOLDNESS_POWER = 0.6
 
 # A cycle that counts unreached segments first has a heat of its own, in segments.
 _COUNTING_PHASE = 0.7  # the rest of that cycle goes to the covered weight
@@ -142,13 +144,19 @@ class _Searcher:
         set_worth(self.board, self._outer, 0, penalties)
         set_plan(self.board, leader.solution)
 
+    def _boldness(self) -> float:
+        """A short cycle has no time to mend what the full heat breaks."""
+        each = self._cycle.likely_length / max(self._units, 1)
+        return float(np.clip((each / _BOLD_CYCLE) ** _BOLDNESS_POWER, _HEATS[1] / _HEATS[0], 1.0))
+
     def _heat(self) -> float:
         phase = self._cycle.phase
         if self._counting and phase < _COUNTING_PHASE:
             return _ONE_MISS * self._counting_heat * _COUNTING_COOLING ** (phase / _COUNTING_PHASE)
         if self._counting:
             phase = (phase - _COUNTING_PHASE) / (1 - _COUNTING_PHASE)
-        return self._unit_weight * float(np.exp(np.interp(phase, _HEAT_PHASES, np.log(_HEATS))))
+        heats = np.multiply(_HEATS, [self._boldness(), 1.0, 1.0])
+        return self._unit_weight * float(np.exp(np.interp(phase, _HEAT_PHASES, np.log(heats))))
 
     def advance(self, allowance: Allowance, leader: Found) -> int:
         if self._cycle.phase >= 1.0:

@@ -6,7 +6,7 @@ import pytest
 import tabuleiro
 from support.towns import grid_town, point_layer
 from tabuleiro.solvers import police
-from tabuleiro.solvers.police import coarsening
+from tabuleiro.solvers.police import bound, coarsening
 from tabuleiro.solvers.police.runs import Runs, members
 from tabuleiro.solvers.search import Clock, Settings, Watch
 
@@ -70,7 +70,16 @@ def test_a_search_in_two_grains_keeps_the_rules_and_comes_near_the_optimum(probl
     assert not police.broken_rules(problem, police.search_roughly(problem, Settings(iterations=20), Watch()))
 
 
-def test_prices_from_the_rough_copy_bound_the_true_count(problem_of):
+def test_a_fleet_that_needs_most_posts_gets_no_copy(problem_of, monkeypatch):
+    """In a metropolis such a copy would take the whole time limit, and double the memory."""
+    problem = problem_of(units="car=3")
+    monkeypatch.setattr(coarsening, "_POSTS_FOR_A_UNIT", 100)
+    assert coarsening.roughened(problem, None) is None
+
+
+@pytest.mark.parametrize("work", [1e9, 1e5])
+def test_the_count_is_bounded_with_a_shortlist_or_without(problem_of, monkeypatch, work):
+    monkeypatch.setattr(bound, "_WORK", work)
     problem = problem_of(units="car=1")
     plans = np.flatnonzero(problem.allowed)[:, None]
     fewest = min(police.evaluate(problem, plan).unreached for plan in plans)
