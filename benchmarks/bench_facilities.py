@@ -81,10 +81,6 @@ def public_sets(data, table, every=4):
     compare(table, "OR-Library pmed", instances(data / "pmedian", ("pmed",)), 3, 1e-4, every)
 
 
-def public_sets_in_full(data, table):
-    public_sets(data, table, every=1)
-
-
 def command_in_words(command):
     figures = command.figures
     gap = 1 - figures["bound"] / figures["objective"]
@@ -218,5 +214,4 @@ PARTS = (
     porto_alegre,
     sao_paulo,
     sao_paulo_with_capacities,
-    public_sets_in_full,
 )

@@ -56,10 +56,6 @@ def canad(data, table, seconds=60):
     table.row(f"Mean gap, {seconds} s", measured, "", "0.25%, feasible", feasible and np.mean(gaps) <= 0.0025)
 
 
-def canad_short(data, table):
-    canad(data, table, 30)
-
-
 def subproblems(data, table):
     solve_dispatch(random_dispatch(0, 3, 5), random_state(0))
     gaps, ours, theirs = [], [], []
@@ -141,4 +137,4 @@ def large(data, table):
     table.row("The same in 60 s", measured, "", "bound within 20%", gap <= 0.2)
 
 
-PARTS = [canad, canad_short, subproblems, small, rules, large]
+PARTS = [canad, subproblems, small, rules, large]

@@ -15,6 +15,8 @@ spec = importlib.util.spec_from_file_location("tabuleiro", ROOT / "__init__.py")
 sys.modules["tabuleiro"] = importlib.util.module_from_spec(spec)
 spec.loader.exec_module(sys.modules["tabuleiro"])
 
+importlib.import_module("tabuleiro.planning.entry.collecting").collect_seldom()
+
 if importlib.util.find_spec("hypothesis"):
     from hypothesis import settings
 
