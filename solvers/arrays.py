@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 Floats = NDArray[Any]
 Integers = NDArray[Any]
 Flags = NDArray[np.bool_]
+Unsigned = Any  # as an index, it spares numba's test for a negative one
 
 
 def distinct(numbers: Integers) -> Integers:

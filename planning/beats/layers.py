@@ -9,6 +9,7 @@ import shapely
 
 from ..catalogue.language import tr
 from ..results import style
+from ..results.beside_today import beside_today
 from ..results.charts import bar_chart
 from ..results.result import Chart, Layer
 from ..results.style import Category, Style, Symbol
@@ -137,11 +138,7 @@ def _side_by_side(today: Assessment, plan: Assessment) -> Layer:
             tr("Beats in several parts"): (side.score.parts > 1).sum(),
         }
 
-    frame = pd.DataFrame({"today": measures(today), "plan": measures(plan)}, dtype=float).round(3)
-    aliases = {"measure": tr("Measure"), "today": tr("Today"), "plan": tr("Plan")}
-    return Layer(
-        "comparison", tr("Today and the plan"), frame.reset_index(names="measure"), None, aliases, in_report=True
-    )
+    return beside_today(measures(today), measures(plan), 3)
 
 
 def comparison_layers(today: Assessment, plan: Assessment) -> list[Layer]:

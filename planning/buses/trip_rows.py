@@ -14,7 +14,7 @@ from ..catalogue.language import tr
 from ..catalogue.options import Options
 from ..entry.monitor import Monitor
 from ..tables import Table
-from ..tables.dating import sample_moments
+from ..tables.dating import holds_dates, sample_moments
 from ..tables.filtering import filter_rows
 from ..tables.flags import holds_flags, true_rows
 from ..tables.times import day_numbers
@@ -48,11 +48,6 @@ def _on_routes(table: Table, routes: str | None) -> Table:
     return _keep(table, chosen, "other_route", tr("of other routes"))
 
 
-def _holds_dates(table: Table, column: str) -> bool:
-    moments = sample_moments(table, column)
-    return moments is not None and moments.has_dates
-
-
 def _dates_the_trip(table: Table, column: str) -> bool:
     """Such as trip_date, and not the start of a timetable's validity or a trip's own time of departure."""
     if not _OWN_DATE.search(fold(column)) or _OTHER_DATE.search(fold(column)):
@@ -62,7 +57,7 @@ def _dates_the_trip(table: Table, column: str) -> bool:
 
 
 def _on_date(table: Table, date: str | None) -> tuple[Table, int | None]:
-    names = [*_DATES, *(column for column in table.all_named(_DAYS) if _holds_dates(table, column))]
+    names = [*_DATES, *(column for column in table.all_named(_DAYS) if holds_dates(table, column))]
     names += [column for column in table.columns if _dates_the_trip(table, column)]
     column = table.require(None, names) if date else table.find(None, names)
     if column is None or (not date and len(set(table.texts(column))) == 1):

@@ -73,11 +73,6 @@ def holds_moments(table: Table, column: str | None) -> bool:
     return moments is not None and (moments.has_dates or not np.isfinite(numbers).any())
 
 
-def holds_dates(table: Table, column: str) -> bool:
-    moments = sample_moments(table.take(table.texts(column) != ""), column)
-    return moments is not None and moments.has_dates
-
-
 def holds_spelt_moments(table: Table, column: str) -> bool:
     """For a column of any name, in which a plain number or a name such as "Dock 7 AM" is no sign of a time."""
     cells = [cell for cell in table.texts(column) if cell]

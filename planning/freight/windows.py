@@ -13,7 +13,8 @@ from ..catalogue.options import Options
 from ..entry.monitor import Monitor
 from ..tables import Table
 from ..tables.clock.stamps import DAY_MINUTES
-from .calendar import Calendar, Times, holds_dates, holds_moments, holds_spelt_moments, read_times
+from ..tables.dating import holds_dates
+from .calendar import Calendar, Times, holds_moments, holds_spelt_moments, read_times
 from .services import Candidates, given_periods, period_minutes
 
 _READY = (

@@ -5,7 +5,6 @@ from typing import Any
 
 import geopandas
 import numpy as np
-import pandas as pd
 import shapely
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
@@ -13,6 +12,7 @@ from scipy.spatial.distance import cdist
 from ...solvers.arrays import Floats
 from ..catalogue.language import tr
 from ..results import style
+from ..results.beside_today import beside_today
 from ..results.result import Layer
 from ..results.style import Category, Style, Symbol
 from .assessment import Assessment
@@ -101,11 +101,8 @@ def _side_by_side(today: Assessment, plan: Assessment) -> Layer:
             tr("Worst response (minutes)"): side.worst_minutes,
         }
 
-    frame = pd.DataFrame({"today": measures(today), "plan": measures(plan)}, dtype=float).round(6)
-    aliases = {"measure": tr("Measure"), "today": tr("Today"), "plan": tr("Plan")}
-    blanks = dict.fromkeys(("today", "plan"), tr("No unit has a way to some streets, or the units cannot keep up."))
-    rows = frame.reset_index(names="measure")
-    return Layer("comparison", tr("Today and the plan"), rows, None, aliases, in_report=True, blanks=blanks)
+    why_blank = tr("No unit has a way to some streets, or the units cannot keep up.")
+    return beside_today(measures(today), measures(plan), 6, why_blank)
 
 
 def comparison_layers(today: Assessment, plan: Assessment) -> list[Layer]:

@@ -52,6 +52,11 @@ def sample_moments(table: Table, column: str) -> Moments | None:
     return moments if 2 * np.isfinite(np.fmax(moments.days, moments.minutes)).sum() > len(sample) else None
 
 
+def holds_dates(table: Table, column: str) -> bool:
+    moments = sample_moments(table.take(table.texts(column) != ""), column)
+    return moments is not None and moments.has_dates
+
+
 def date_column(table: Table) -> str | None:
     """The first column that has a usual name for the event's date, and holds dates."""
     for column in _candidates(table, (*DATE_NAMES, *TIME_NAMES), _DATE_WORDS):

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Integers
+from ..arrays import Floats, Integers, Unsigned
 from ..compiling import inlined, step
 from ..paths import Graph, Workspace, start_node
 
@@ -32,7 +32,7 @@ def new_buckets(space: Workspace, limit: float) -> Buckets:
 
 
 @inlined
-def _leave_ring(buckets: Buckets, node: int) -> None:
+def _leave_ring(buckets: Buckets, node: Unsigned) -> None:
     following, preceding, _ = buckets
     following[preceding[node]] = following[node]
     preceding[following[node]] = preceding[node]
@@ -40,7 +40,7 @@ def _leave_ring(buckets: Buckets, node: int) -> None:
 
 
 @inlined
-def _join_ring(buckets: Buckets, node: int, ring: int) -> None:
+def _join_ring(buckets: Buckets, node: Unsigned, ring: Unsigned) -> None:
     following, preceding, _ = buckets
     _leave_ring(buckets, node)
     following[node] = ring
@@ -50,7 +50,7 @@ def _join_ring(buckets: Buckets, node: int, ring: int) -> None:
 
 
 @inlined
-def _discover(space: Workspace, lanes: Floats, node: int, limit: float, reached: int) -> int:
+def _discover(space: Workspace, lanes: Floats, node: Unsigned, limit: float, reached: int) -> int:
     if space.distance[node] <= limit:
         return reached
     beyond = np.nextafter(limit, np.inf)
@@ -61,7 +61,7 @@ def _discover(space: Workspace, lanes: Floats, node: int, limit: float, reached:
 
 
 @inlined
-def _shorten(lanes: Floats, node: int, head: int, cost: float) -> bool:
+def _shorten(lanes: Floats, node: Unsigned, head: Unsigned, cost: float) -> bool:
     """Whether the arc is a better way to its head for any post."""
     shorter = 0
     for lane in range(lanes.shape[1]):

@@ -1,11 +1,11 @@
 """From the distances of a flood to each post's runs of segments. A mask has a bit for each post of the flood."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from ..arrays import Flags, Floats, Integers
+from ..arrays import Flags, Floats, Integers, Unsigned
 from ..compiling import inlined, kernel, step
 from ..paths import Graph, Workspace, forget, junction_count, new_workspace
 from .flooding import LANES, Buckets, flood, new_buckets
@@ -13,6 +13,7 @@ from .runs import Runs, join_runs
 
 _BLOCK = 32
 _ONE = np.uint64(1)
+_lowest_bit: Any = trailing_zeros
 _FIRST_ROOM = 1 << 20  # run boundaries of each type
 
 
@@ -34,7 +35,7 @@ class _Sets(NamedTuple):
 
 
 @inlined
-def _within(lanes: Floats, node: int, limit: float) -> int:
+def _within(lanes: Floats, node: Unsigned, limit: float) -> Unsigned:
     mask = np.uint64(0)
     for lane in range(lanes.shape[1]):
         mask |= np.uint64(lanes[node, lane] <= limit) << np.uint64(lane)
@@ -92,7 +93,7 @@ def _deal_bounds(marks: _Marks, sets: _Sets, kind: int, segments: int, writes: b
             bound = marks.edges[level, at] + part * segments
             flips = marks.flips[level, at]
             while flips:
-                lane = trailing_zeros(flips)
+                lane = _lowest_bit(flips)
                 flips &= flips - _ONE
                 if writes:
                     sets.bounds[kind, np.uint64(sets.cursor[lane])] = bound
@@ -170,7 +171,7 @@ class Coverer:
 
     def sets(self, posts: Integers) -> list[Runs]:
         """Each type's."""
-        parts = []
+        parts: list[list[Runs]] = []
         while len(posts) or not parts:
             offsets = np.zeros((len(self._levels), len(posts) + 1), np.int64)
             sets = _Sets(self._levels, offsets, self._bounds, np.zeros(LANES, np.int64))
