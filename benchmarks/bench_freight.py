@@ -104,7 +104,7 @@ def rules(data, table):
         table.row(f"5 small cases: {name}", measured, f"HiGHS proves {proven}", "0.5%", np.mean(gaps) <= 0.005)
 
 
-def _write_carrier(streets, folder):
+def write_carrier(streets, folder):
     """30 synthetic terminals on real streets, and 2,000 shipments in periods 0 to 23."""
     random = np.random.default_rng(0)
     lines = pyogrio.read_dataframe(streets, where="motor = 1").sample(30, random_state=0)
@@ -121,7 +121,7 @@ def large(data, table):
     """The whole command with no limit given, on the streets of Valadares."""
     streets = data / "police" / "valadares.gpkg"
     with tempfile.TemporaryDirectory() as folder:
-        options = CLEAN | _write_carrier(streets, Path(folder))
+        options = CLEAN | write_carrier(streets, Path(folder))
         ours, paper = (run_command("freight", streets, method=method, **options) for method in ("tabu", "published"))
         minute = run_command("freight", streets, time_limit=60, **options).figures
     cost, bound, direct = (ours.figures[key] for key in ("objective", "bound", "direct_cost"))
