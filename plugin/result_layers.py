@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -102,10 +102,11 @@ def _has_short_legend(layer: QgsVectorLayer) -> bool:
     return layer.renderer() is not None and len(layer.renderer().legendSymbolItems()) <= _MOST_LEGEND_ROWS
 
 
-def unused_name(root: QgsLayerTreeGroup, title: str, numbering: str = "{title} {number}") -> str:
+def unused_name(find: Callable[[str], object], title: str, numbering: str = "{title} ({number})") -> str:
+    """The title, with the first number for which `find` gives None."""
     name = title
     number = 1
-    while root.findGroup(name) is not None:
+    while find(name) is not None:
         number += 1
         name = numbering.format(title=title, number=number)
     return name
@@ -159,7 +160,7 @@ def add_result_group(
     root = project.layerTreeRoot()
     layers = layers or list(open_layers(geopackage, done))
     project.addMapLayers(layers, False)
-    group = QgsLayerTreeGroup(unused_name(root, title or tr(tool.title)))
+    group = QgsLayerTreeGroup(unused_name(root.findGroup, title or tr(tool.title), "{title} {number}"))
     for layer, description in zip(layers, done["layers"]):
         _holder_for(group, description.get("shift", "")).addLayer(layer)
     run = Run(group, {**_new_record(tool, geopackage, done), "id": layers[0].id(), **more})

@@ -6,7 +6,6 @@ its own copy. Python never runs a part's own code, so all but the last round is 
 
 from typing import Any
 
-from llvmlite.binding import Linkage
 from numba.core import compiler
 from numba.core.codegen import JITCodeLibrary
 
@@ -54,8 +53,9 @@ class _KernelLibrary(JITCodeLibrary):
     def _optimize_final_module(self) -> None:
         """A private part is passed only what it reads. Any other is passed every field of every array in a tuple."""
         for function in self._final_module.functions:
-            if function.linkage == Linkage.linkonce_odr and not function.name.startswith("NRT_"):
-                function.linkage = Linkage.internal
+            if function.linkage.name == "linkonce_odr" and not function.name.startswith("NRT_"):
+                function.linkage = "internal"
+                function.name += "_private"  # or later code that shares the name would call it, with the old arguments
         super()._optimize_final_module()
 
 

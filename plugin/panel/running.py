@@ -112,7 +112,7 @@ class Running(QObject):
 
     def _name(self, figures: Mapping[str, Any]) -> str:
         name = self._title or presentation_of(self._tool).run_name(self._tool.with_defaults(self._options), figures)
-        return unused_name(QgsProject.instance().layerTreeRoot(), name, "{title} ({number})")
+        return unused_name(QgsProject.instance().layerTreeRoot().findGroup, name)
 
     def _add_to_map(self, done: Message) -> None:
         project = QgsProject.instance()

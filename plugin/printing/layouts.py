@@ -8,7 +8,7 @@ from qgis.core import QgsExpressionContextUtils, QgsPrintLayout, QgsProject
 
 from ...planning.catalogue.language import tr
 from ...planning.catalogue.views import shifts_of
-from ..result_layers import Run
+from ..result_layers import Run, unused_name
 from .material import material_of
 from .order_pages import roster_of, write_orders
 from .plan_pages import shift_caption, write_plan
@@ -29,15 +29,6 @@ def remove_layouts(project: QgsProject, run_id: str) -> None:
         project.layoutManager().removeLayout(layout)
 
 
-def _unused_name(project: QgsProject, wanted: str) -> str:
-    name = wanted
-    number = 1
-    while project.layoutManager().layoutByName(name) is not None:
-        number += 1
-        name = f"{wanted} ({number})"
-    return name
-
-
 def _new_layouts(project: QgsProject, run: Run, pause: Callable[[], None]) -> dict[str, QgsPrintLayout]:
     material = material_of(run)
     sheet = Sheet(project, material.record["credits"], pause)
@@ -55,7 +46,7 @@ def make_layouts(project: QgsProject, run: Run, pause: Callable[[], None]) -> li
     """Those that the run has, or else new ones. If `pause` raises, the project is left as it was."""
     if not layouts_of(project, run.record["id"]):
         for place, (name, layout) in enumerate(_new_layouts(project, run, pause).items()):
-            layout.setName(_unused_name(project, name))
+            layout.setName(unused_name(project.layoutManager().layoutByName, name))
             layout.setCustomProperty(_RUN, run.record["id"])
             layout.setCustomProperty(_PLACE, place)
             project.layoutManager().addLayout(layout)

@@ -7,8 +7,9 @@ import pytest
 
 from support.naive_steiner import as_problem, covering_problem, grid_instance, optimum, random_problem, spanning_tree
 from tabuleiro.solvers.errors import InputError
-from tabuleiro.solvers.search import Settings, Watch
+from tabuleiro.solvers.search import Clock, Settings, Watch
 from tabuleiro.solvers.steiner.descent import insert_vertices
+from tabuleiro.solvers.steiner.exact import solve_flows
 from tabuleiro.solvers.steiner.key_moves import exchange_key_paths
 from tabuleiro.solvers.steiner.parts import edge_flags, window
 from tabuleiro.solvers.steiner.problem import Problem, evaluate
@@ -143,6 +144,14 @@ def test_a_stop_or_no_time_still_gives_a_tree_and_a_bound(method):
     for outcome in (solve(problem, Settings(1000.0), watch, method), solve(problem, Settings(0.0), Watch(), method)):
         assert outcome.feasible
         assert 0 < outcome.bound < outcome.objective
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_flow_model_and_the_cutting_planes_prove_the_same_cost(seed):
+    instance = grid_instance(seed, side=6, terminals=7)
+    edges, bound = solve_flows(instance, Clock(), Watch(), 0)
+    proven = solve(as_problem(instance), Settings(), Watch(), "exact").bound
+    assert instance.cost[edges].sum() == pytest.approx(bound) == proven
 
 
 def test_the_exact_method_refuses_a_large_case(monkeypatch):
