@@ -32,7 +32,7 @@ FOR_WINDOWS := --quiet --only-binary :all: --platform win_amd64 --python-version
 WINDOWS_LOCK := resources/locks/windows-amd64-3.12.txt
 WINDOWS_PACKAGES := $(WINDOWS)/prefix/drive_c/Python312/Lib/site-packages
 
-.PHONY: demo docs fuzz screenshots translations zip wheels lock lint scan benchmark test test-quick test-engine test-qt6 test-qgis \
+.PHONY: demo docs fuzz screenshots translations zip wheels kernels lock lint scan benchmark test test-quick test-engine test-qt6 test-qgis \
 	test-qgis-3.40 test-qgis-3.44 test-windows test-windows-quick test-lowest
 
 demo: $(ENGINE)/.ready $(COMPILED_TEXTS)
@@ -54,12 +54,17 @@ zip: $(COMPILED_TEXTS)
 
 wheels: $(WHEELS)/.ready
 
+# Each tool's search is compiled once here, or else every process of the tests would compile it at the same time.
+kernels: $(ENGINE)/.ready
+	@$(ENGINE)/bin/python -P -c "from tabuleiro.planning.catalogue import TOOLS; print(*TOOLS)" | xargs -n 1 -P 2 \
+		$(ENGINE)/bin/python -P -c "import sys, tabuleiro.planning.entry.warming as w; w.compile_tool(sys.argv[1])"
+
 # Locked versions stay as they are, unless UPGRADE=1 is given.
 lock: $(UV)/.ready
 	$(UV)/bin/python scripts/lock.py $(if $(UPGRADE),--upgrade)
 
 # The suites run side by side, and one closing line counts them all.
-test: lint scan wheels $(if $(APT),$(QGIS)/.ready)
+test: lint scan wheels kernels $(if $(APT),$(QGIS)/.ready)
 	@rm -f $(SUITES:%=build/%.xml)
 	@status=0; $(MAKE) --no-print-directory --keep-going --jobs 2 --output-sync $(SUITES:%=test-%) || status=1; \
 	$(if $(APT),,echo "Left out: tests/plugin, which needs QGIS from apt. make test-qgis-3.44 runs it without.";) \

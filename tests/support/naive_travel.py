@@ -33,7 +33,12 @@ def ruled_streets(seed, junctions=9, segments=18):
     return streets.with_rules(Rules(ways, barriers, turns_from(bans)))
 
 
-def move_cost(streets, traveller, past, move, walking):
+def bans_of(streets, profile):
+    offsets, moves, profiles = (array.tolist() for array in streets.rules.turns)
+    return {tuple(moves[a:b]) for a, b, who in zip(offsets, offsets[1:], profiles) if who & profile.bit}
+
+
+def move_cost(streets, traveller, bans, past, move, walking):
     """In metres at the traveller's own speed."""
     profile = Profile.FOOT if walking else traveller.travels_as
     segment = move // 2
@@ -45,9 +50,8 @@ def move_cost(streets, traveller, past, move, walking):
     passes = past and move != past[-1] ^ 1
     if ways == 0 or (passes and streets.rules.barriers[end_of(streets, past[-1])] & profile.bit):
         return np.inf
-    offsets, moves, profiles = streets.rules.turns
-    bans = [tuple(moves[a:b]) for a, b, who in zip(offsets, offsets[1:], profiles) if who & profile.bit]
-    unlawful = not ways & (1 + move % 2) or any((*past, move)[-len(ban) :] == ban for ban in bans)
+    trip = (*past, move)
+    unlawful = not ways & (1 + move % 2) or any(trip[first:] in bans[profile] for first in range(len(trip)))
     if unlawful and (not profile.motorised or traveller.wrong_way == np.inf):
         return np.inf
     speed = min(traveller.walking_speed if walking else traveller.speed, streets.speed[segment])
@@ -57,6 +61,8 @@ def move_cost(streets, traveller, past, move, walking):
 def naive_costs(streets, traveller, source):
     """To every junction."""
     remembered = max(np.diff(streets.rules.turns.offsets), default=2) - 1
+    bans = {profile: bans_of(streets, profile) for profile in Profile}
+    ways_out = [exits(streets, junction) for junction in range(streets.junctions)]
     costs = np.full(streets.junctions, np.inf)
     heap = [(0.0, int(source), (), False)]
     seen = set()
@@ -72,8 +78,11 @@ def naive_costs(streets, traveller, source):
             stopped = streets.rules.barriers[junction] & traveller.travels_as.bit
             choices.append((past if stopped else (), True))
         for before, on_foot in choices:
-            for move in exits(streets, junction):
-                total = cost + move_cost(streets, traveller, before, move, on_foot)
+            for move in ways_out[junction]:
+                after = (*before, move)[-remembered:]
+                if (after, on_foot) in seen:
+                    continue
+                total = cost + move_cost(streets, traveller, bans, before, move, on_foot)
                 if total < np.inf:
-                    heapq.heappush(heap, (total, end_of(streets, move), (*before, move)[-remembered:], on_foot))
+                    heapq.heappush(heap, (total, end_of(streets, move), after, on_foot))
     return costs
