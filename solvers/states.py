@@ -49,10 +49,12 @@ def _pairs_at(junctions: Integers, members_at: Integers) -> tuple[Integers, Inte
 
 
 def _passages(moves: Moves, barred: Flags) -> Integers:
-    """The pairs of moves that pass a barrier. Turning back at it is no passage."""
-    possible = np.isfinite(moves.cost)
-    arriving = np.flatnonzero(possible & barred[moves.end])
-    leaving = np.flatnonzero(possible & barred[moves.start])
+    """The pairs of moves that pass a barrier. Turning back at it is no passage.
+
+    A way on that the traveller cannot take counts too, since a driver might otherwise take it on foot.
+    """
+    arriving = np.flatnonzero(np.isfinite(moves.cost) & barred[moves.end])
+    leaving = np.flatnonzero(barred[moves.start])
     first, second = _pairs_at(moves.end[arriving], moves.start[leaving])
     pairs = np.column_stack([arriving[first], leaving[second]])
     return pairs[pairs[:, 0] != pairs[:, 1] ^ 1]

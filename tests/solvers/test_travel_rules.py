@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from support.naive_travel import naive_costs, ruled_streets
@@ -20,6 +20,7 @@ JUNCTIONS = np.arange(9)
 
 @settings(max_examples=60)
 @given(SEEDS, TRAVELLERS)
+@example(160, POLICE[1])  # a gate that stops walkers too, where the road ends and a footpath begins
 def test_every_search_matches_a_naive_one_over_sequences_of_segments(seed, traveller):
     streets = ruled_streets(seed)
     expected = np.array([naive_costs(streets, traveller, source) for source in JUNCTIONS])
