@@ -170,11 +170,15 @@ def run_job(
     cancelled: Callable[[], bool],
     stopped: Callable[[], bool] = lambda: False,
 ) -> Message | None:
-    """Run a tool and return its "done" message. A stop keeps the best answer so far; a cancel returns None."""
+    """Run a tool and return its "done" message. A stop keeps the best answer so far; a cancel returns None.
+
+    Before the search there is nothing to keep, so a stop is a cancel: reading a large file cannot be interrupted.
+    """
     engine = _borrow()
     ended = False
     spent = False
     asked_to_stop = False
+    is_preparing = False
     try:
         engine.send({"command": "run", "language": language(), **request})
         while not cancelled():
@@ -182,7 +186,11 @@ def run_job(
                 engine.send({"command": "stop"})
                 asked_to_stop = True
             if (message := engine.receive()) is None:
+                if asked_to_stop and is_preparing:
+                    break
                 continue
+            if message["event"] == "stage":
+                is_preparing = message.get("preparing", False)
             ended = message["event"] in ("done", "cancelled", "error")
             spent = message.get("spent", False)
             if message["event"] == "error":

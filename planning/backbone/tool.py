@@ -73,7 +73,7 @@ def run(options: Options, monitor: Monitor) -> Result:
     settings = search_settings(options)
     case = load_case(options, monitor)
     wishes = read_wishes(case, options, monitor)
-    monitor.begin(tr("Searching"))
+    monitor.begin_search(tr("Searching"))
     stages: list[Design] = []
     # The Steiner model prices junctions exactly only if every branch is at one, and a branch to a duct is not.
     is_inexact = case.ducts is not None and case.junction_cost > 0

@@ -40,7 +40,7 @@ def _plan(case: Case, today: Assessment | None, study_area: Any, options: Option
     def preview(division: Division) -> geopandas.GeoDataFrame:
         return geopandas.GeoDataFrame(geometry=network.junction_points(division.centres))
 
-    monitor.begin(tr("Searching"))
+    monitor.begin_search(tr("Searching"))
     headline = Headline(tr("Mean travel (minutes)"), HUNDREDTHS, scale=1 / case.problem.load.sum())
     search = resumable(METHODS[options["method"]], lambda lists: Division(*map(whole_numbers, lists)))
     outcome = search(case.problem, settings, monitor.watch(preview, {"": CENTRE}, headline))

@@ -62,7 +62,7 @@ def _copy_feed(feed: Feed, case: Case, duties: Duties, options: Options, monitor
 
 
 def _search(case: Case, options: Options, monitor: Monitor) -> tuple[Outcome[Blocks], Curve | None]:
-    monitor.begin(tr("Searching"))
+    monitor.begin_search(tr("Searching"))
     symbols = {name: Symbol(depot_color(depot)) for depot, name in enumerate(case.places.depot_names)}
     headline = Headline(tr("Buses"), WHOLE, of_solution=lambda schedule: len(first_trips(schedule.following)))
     watch = monitor.watch(lambda schedule: pull_out_sketch(case.timetable, case.places, schedule), symbols, headline)

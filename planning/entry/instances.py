@@ -23,7 +23,7 @@ def solve_instance(file_format: str, file: str | Path, given: Options, monitor: 
     tool = FORMATS[file_format]
     path = existing_file(str(file))
     solve_file = import_module(f"..{tool.name}.instances", __package__).solve_file
-    monitor.begin(tr("Searching"))
+    monitor.begin_search(tr("Searching"))
     with compile_notice(monitor).installed():
         outcome = solve_file(file_format, path, options["method"], search_settings(options), monitor.watch())
     summary = [tr("Objective {value:,.10g} after {seconds:.1f} s.", value=outcome.objective, seconds=outcome.seconds)]

@@ -35,6 +35,7 @@ class Monitor:
         self.stop = stop or threading.Event()
         self.previews = previews
         self.warnings: list[str] = []
+        self._has_searched = False
 
     def check(self) -> None:
         """Raise `CancelledError` if the user has asked to stop."""
@@ -46,7 +47,12 @@ class Monitor:
     def begin(self, text: str) -> None:
         """Name a stage before the search, when a stop still has no answer to keep."""
         self.check()
-        self.stage(text)
+        self.emit({"event": "stage", "text": text, "preparing": not self._has_searched})
+
+    def begin_search(self, text: str) -> None:
+        """Name the stage from which on a stop keeps an answer."""
+        self._has_searched = True
+        self.begin(text)
 
     def note(self, text: str) -> None:
         self.emit({"event": "note", "text": text})

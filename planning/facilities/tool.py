@@ -83,7 +83,7 @@ def run(options: Options, monitor: Monitor) -> Result:
     case = load_case(options, monitor)
     settings = search_settings(options)
     problem = solving.build_problem(case, settings.threads, monitor)
-    monitor.begin(tr("Searching"))
+    monitor.begin_search(tr("Searching"))
     outcome = solving.solve(case, problem, options["method"], settings, _watch(case, problem, monitor))
     figures = _figures(case, outcome, settings.seed)
     allocations = other_plans(case, problem, figures, settings, monitor, with_curve=options["curve"])

@@ -63,7 +63,7 @@ def _warn_of_divided_loads(case: Case, plan: Plan, score: Score, monitor: Monito
 def run(options: Options, monitor: Monitor) -> Result:
     case = load_case(options, monitor)
     settings = search_settings(options)
-    monitor.begin(tr("Searching"))
+    monitor.begin_search(tr("Searching"))
     watch = monitor.watch(lambda plan: preview_lines(case, plan), {"": FULL_SERVICE}, Headline(tr("Cost"), HUNDREDTHS))
     outcome = resumable(METHODS[options["method"]], _plan_from)(case.problem, settings, watch)
 

@@ -116,7 +116,7 @@ def _smallest(
     placing: Placing, target: float | None, settings: Settings, clock: Clock, monitor: Monitor
 ) -> Plan | None:
     plan = None
-    monitor.begin(tr("Finding the smallest fleet"))
+    monitor.begin_search(tr("Finding the smallest fleet"))
     if placing.covering.required.any():
         plan = police.smallest_fleet(placing.covering, settings.with_time(_REACHING_TIME), monitor.watch())
     if target is not None:

@@ -123,7 +123,7 @@ def staffing_result(
     _check_attainable(placing, targets)
     if workload.model.week is None:
         monitor.warn(tr("Nothing tells when calls come, so every hour has the same rate. Give incidents with times."))
-    monitor.begin(tr("Finding the units that each hour needs"))
+    monitor.begin_search(tr("Finding the units that each hour needs"))
     most = min(MOST_UNITS_AN_HOUR, placing.most)
     guess = placing.likely_size()
     posts = _Posts(placing, settings, monitor)

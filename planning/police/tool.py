@@ -88,7 +88,7 @@ def _answer(space: SearchSpace, demand: Demand, fleet: Fleet, options: Options, 
         return staffing_result(space, demand, demand.workload, fleet, options, monitor)
     if options["question"] == "fleet":
         return fleet_result(space, demand, fleet, options["curve_points"], settings, monitor, options["target_share"])
-    monitor.begin(tr("Searching"))
+    monitor.begin_search(tr("Searching"))
     space = replace(space, earlier=earlier_posts(space.case, options["start_from"]).get(""))
     return plan_result(space, demand, fleet, options["method"], settings, monitor)
 

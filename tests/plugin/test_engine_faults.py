@@ -3,6 +3,7 @@
 import json
 import resource
 import shutil
+import signal
 import sqlite3
 import subprocess
 import sys
@@ -132,6 +133,21 @@ def test_a_cancel_ends_the_engine_and_leaves_earlier_output_whole(first_run, fol
         outcome, process = run_with_fault(folder, stage, lambda _, cancelled: cancelled.set())
         assert (outcome, has_ended(process.pid), running_engines()) == (None, True, []), stage
         assert contents(folder) == contents(first_run[0]), stage
+
+
+def test_a_stop_before_the_search_does_not_wait_for_a_deaf_engine(first_run, folder):
+    """A suspended process stands for one that is inside a library, reading a very large file."""
+    stopped = threading.Event()
+
+    def on_event(event):
+        if event.get("text") == "Reading the streets":
+            running_engines()[0].process.send_signal(signal.SIGSTOP)
+            stopped.set()
+
+    patience = time.monotonic() + 60
+    assert run_job(request(folder), on_event, lambda: time.monotonic() > patience, stopped.is_set) is None
+    assert time.monotonic() < patience
+    assert (running_engines(), contents(folder)) == ([], contents(first_run[0]))
 
 
 def test_a_full_disk_is_explained_and_leaves_earlier_output_whole(first_run, folder):
