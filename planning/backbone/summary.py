@@ -59,7 +59,8 @@ def _budget_sentences(design: Design, bound: float | None, wishes: Wishes) -> li
     if bound == value:
         sentences.append(tr("This budget cannot join more value."))
     elif bound is not None and value >= _USEFUL_BOUND * bound:
-        sentences.append(tr("This budget cannot join more than {bound:,.10g}.", bound=math.ceil(bound * 100) / 100))
+        most = math.ceil(bound * 100) / 100
+        sentences.append(tr("This budget cannot join a value above {bound:,.10g}.", bound=most))
     return sentences
 
 

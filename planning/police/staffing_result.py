@@ -95,7 +95,8 @@ def _today_sentence(today: Integers, roster: Roster) -> str:
 def _sentences(roster: Roster) -> list[str]:
     staffing = roster.staffing
     week = staffing.week
-    peak = int(staffing.needed.argmax())
+    is_most = staffing.needed == staffing.needed.max()
+    peak = roster.busiest_hour if is_most[roster.busiest_hour] else int(is_most.argmax())
     sentences = [
         tr(
             "The units needed run from {least:,} in the quietest hour to {most:,} on {day} at {clock}. The roster "

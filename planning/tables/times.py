@@ -121,7 +121,14 @@ def _settled_days(table: Table, column: str, stamps: Stamps, *, strict: bool) ->
         return one if table.reading.day_first else other
     if table.reading.day_first is not None and not strict:
         return one if table.reading.day_first else other
-    fault = table.fault(column, np.nan_to_num(one) != np.nan_to_num(other))
+    if (is_mixed := np.isnan(one) != np.isnan(other)).any():
+        raise InputError(
+            "In {file}, row {row}, “{field}” is {value}, and as many rows put the day first as the month. Write the "
+            "dates as 2024-12-31.",
+            **table.fault(column, is_mixed),
+        )
+    in_doubt = np.nan_to_num(one) != np.nan_to_num(other)
+    fault = table.fault(column, in_doubt)
     if strict:
         raise InputError(
             "In {file}, row {row}, “{field}” is {value}, and no row shows whether the day or the month comes first. "
@@ -130,7 +137,7 @@ def _settled_days(table: Table, column: str, stamps: Stamps, *, strict: bool) ->
         )
     days = min(one, other, key=_span)  # a record covers days in a row, and not the same few days of each month
     table.reading.day_first = days is one
-    taken = np.datetime64(int(days[np.argmax(np.nan_to_num(one) != np.nan_to_num(other))]) - EPOCH_DAY, "D")
+    taken = np.datetime64(int(days[np.argmax(in_doubt)]) - EPOCH_DAY, "D")
     table.reading.warn(
         tr(
             "No row of {file} shows whether the day or the month comes first in “{field}”, so {value} was read as "

@@ -187,3 +187,8 @@ def test_an_empty_shift_does_not_stop_the_others():
     counts, warnings = shift_counts(["07:00", "13:00", "15:20", "19:00"])
     assert counts == [("6-12", 1), ("12-18", 2), ("18-24", 1)]
     assert "“0-6” has no incident" in warnings[0]
+
+
+def test_dates_that_are_as_often_one_way_round_as_the_other_are_refused():
+    with pytest.raises(InputError, match="as many rows put the day first as the month"):
+        moments_of(["15/03/2024", "03/15/2024", "03/04/2024"])

@@ -73,5 +73,5 @@ def run_desktop(script, folder, *, locale="en_US", linked=True, patience=300, ti
     assert written, f"QGIS ended while waiting for:\n{_text(folder / 'waiting.txt')}\n{done.stdout}{done.stderr}"
     report = json.loads(written)
     assert "failure" not in report, report["failure"]
-    assert done.returncode == 0, done.stderr
+    assert done.returncode == 0, done.stdout + done.stderr
     return report

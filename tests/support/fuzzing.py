@@ -3,6 +3,7 @@
 `make fuzz` runs this file under Atheris, and tests/test_parsers.py tries seeded damage at each change.
 """
 
+import inspect
 import sys
 import tempfile
 from contextlib import suppress
@@ -11,6 +12,8 @@ from pathlib import Path
 TABLE = b'kind;size;when;hour\nroubo;1.234,5;01/03/2024 13:15;7h30\n"a;b";2;13/03/2024 00:00;1:15 pm\nx;;;\n'
 STP = b"33D32945 STP File\nSECTION Graph\nNodes 3\nEdges 2\nE 1 2 4\nE 2 3 1.5\nEND\nSECTION Terminals\nTerminals 2\n"
 TIMES = b"2024-03-01T07:30:00-03:00\n1 mar 2024 13h15\n|18h \xc3\xa0s 24h\n1315\n|45352.5\n1709300000\n|13.15.00\n24:15"
+_FORMATS = [f"{solver}.formats" for solver in ("capacities", "location", "prizes", "steiner")]
+_READING_MODULES = [*_FORMATS, "netdesign.dow", "scheduling.inp", "text_files"]
 GOOD = {
     "filter": [
         b"kind IN ('roubo', 'x') AND NOT (size BETWEEN 1 AND 2 OR when >= 2024-03-01) OR hour < 06:00",
@@ -129,6 +132,10 @@ def _fuzz(parser, seconds):
     import atheris
 
     _file_readers()
+    for name in _READING_MODULES:
+        for function in vars(sys.modules[f"tabuleiro.solvers.{name}"]).values():
+            if inspect.isfunction(function) and function.__module__.endswith(name):
+                atheris.instrument_func(function)
     with tempfile.TemporaryDirectory() as scratch, tempfile.TemporaryDirectory() as corpus:
         with atheris.instrument_imports(include=["tabuleiro.planning"]):
             for number, data in enumerate(GOOD[parser]):

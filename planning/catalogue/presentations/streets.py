@@ -8,7 +8,7 @@ from .declaring import SHARE, TENTHS, Best, Figure, Measure, Pace, Presentation,
 
 def _name_parts(options: Values, figures: Values) -> list[str]:
     place = (options["place"] or "").partition(",")[0]
-    return [tr("Checked streets"), place, tr("{km:,.1f} km", km=figures["cover_km"])]
+    return [tr("Checked streets"), place, tr("{km:,.1f} km", km=figures["length_km"])]
 
 
 def presentation() -> Presentation:
