@@ -22,7 +22,7 @@ def _name_parts(options: Values, figures: Values) -> list[str]:
 def presentation() -> Presentation:
     return Presentation(
         _name_parts,
-        lambda options: Pace(search=3, around=2),
+        lambda options: Pace(search=3 if options["goal"] == "all" else 30, around=2),
         figures=(
             Figure(
                 "cost",

@@ -19,7 +19,7 @@ def _name_parts(options: Values, figures: Values) -> list[str]:
 def presentation() -> Presentation:
     return Presentation(
         _name_parts,
-        lambda options: Pace(search=8, around=4),
+        lambda options: Pace(search=30 if options["range_km"] or options["range_hours"] else 15, around=4),
         figures=(
             Figure("trips", tr("Trips")),
             Figure("buses", tr("Buses"), best=Best.LOWEST, given=_TRIPS),

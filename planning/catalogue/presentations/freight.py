@@ -17,7 +17,7 @@ def _name_parts(options: Values, figures: Values) -> list[str]:
 def presentation() -> Presentation:
     return Presentation(
         _name_parts,
-        lambda options: Pace(search=8, around=2),
+        lambda options: Pace(search=30, around=2),
         figures=(
             Figure("objective", tr("Cost"), HUNDREDTHS, Best.LOWEST, _PRICES),
             Figure("services", tr("Services")),
