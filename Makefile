@@ -20,7 +20,8 @@ SYSTEM = $(shell $(PYTHON) -c "import os, sys; print(sys.platform, os.uname().ma
 VERSION = $(shell $(PYTHON) -c "import sys; print(*sys.version_info[:2], sep='.')")
 LIBRARIES = $(or $(wildcard resources/locks/$(SYSTEM)-$(VERSION).txt),requirements.txt)
 
-ENGINE_TESTS := tests --ignore tests/plugin --ignore tests/without_qgis
+ENGINE_TESTS := tests --ignore tests/plugin --ignore tests/without_qgis --ignore tests/test_packaging.py
+PLUGIN_TESTS := tests/plugin --ignore tests/plugin/test_desktop_install.py
 QUICK_TESTS := tests/test_layout.py tests/test_old_paths.py tests/test_translations.py tests/test_locks.py \
 	tests/solvers/test_contract.py tests/planning/test_command_line.py tests/planning/test_results.py
 # What differs most on Windows: paths, files in use, set-up and the engine's process. Only the police search compiles.
@@ -33,7 +34,7 @@ WINDOWS_LOCK := resources/locks/windows-amd64-3.12.txt
 WINDOWS_PACKAGES := $(WINDOWS)/prefix/drive_c/Python312/Lib/site-packages
 
 .PHONY: demo docs fuzz screenshots translations zip wheels kernels lock lint scan benchmark test test-quick test-engine test-qt6 test-qgis \
-	test-qgis-3.40 test-qgis-3.44 test-windows test-windows-quick test-lowest
+	test-install test-qgis-3.40 test-qgis-3.44 test-windows test-windows-quick test-lowest
 
 demo: $(ENGINE)/.ready $(COMPILED_TEXTS)
 	$(ENGINE)/bin/tabuleiro demo $(TOOL) --out demo
@@ -98,10 +99,15 @@ test-qt6: $(ENGINE)/.dev
 	$(ENGINE)/bin/pytest -q tests/without_qgis/test_widgets.py --junitxml build/qt6.xml
 
 test-qgis: $(ENGINE)/.ready $(QGIS)/.ready wheels
-	QT_QPA_PLATFORM=offscreen $(QGIS)/bin/pytest -q $(or $(ONLY),tests/plugin) --junitxml build/qgis.xml
+	QT_QPA_PLATFORM=offscreen $(QGIS)/bin/pytest -q $(or $(ONLY),$(PLUGIN_TESTS)) --junitxml build/qgis.xml
+
+# Each of these installs every library again and compiles from nothing, which would make `test` minutes longer.
+test-install: $(ENGINE)/.dev wheels $(if $(APT),$(QGIS)/.ready)
+	$(ENGINE)/bin/pytest -q tests/test_packaging.py
+	$(if $(APT),QT_QPA_PLATFORM=offscreen $(QGIS)/bin/pytest -q tests/plugin/test_desktop_install.py)
 
 test-qgis-3.40:
-	sh scripts/in_trixie.sh "$(TRIXIE)" make test-qgis ONLY="$(ONLY)"
+	sh scripts/in_trixie.sh "$(TRIXIE)" make test-qgis ONLY="$(or $(ONLY),tests/plugin)"
 
 test-qgis-3.44: $(FORGE)/.ready $(FORGE)/wheels/.ready $(ENGINE)/.ready
 	QT_QPA_PLATFORM=offscreen TABULEIRO_TEST_WHEELS=$(FORGE)/wheels micromamba run --prefix $(FORGE)/qgis \
@@ -115,7 +121,7 @@ test-windows-quick:
 	@$(MAKE) --no-print-directory test-windows ONLY="$(WINDOWS_QUICK_TESTS)"
 
 test-lowest: $(LOWEST)/.ready
-	TABULEIRO_TEST_LOWEST=1 $(LOWEST)/bin/pytest -q $(or $(ONLY),$(ENGINE_TESTS) --ignore tests/test_packaging.py)
+	TABULEIRO_TEST_LOWEST=1 $(LOWEST)/bin/pytest -q $(or $(ONLY),$(ENGINE_TESTS))
 
 # ONLY names a parser of tests/support/fuzzing.py. An input that breaks it is saved in build/.
 fuzz: $(ENGINE)/.fuzz

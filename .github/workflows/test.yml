@@ -16,4 +16,4 @@ jobs:
     steps:
       - run: apt-get update && apt-get install --yes --no-install-recommends ca-certificates git make
       - uses: actions/checkout@v4
-      - run: make test
+      - run: make test test-install
