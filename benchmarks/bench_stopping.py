@@ -21,6 +21,7 @@ class TimedFlag(threading.Event):
     def __init__(self):
         super().__init__()
         self.stage = None
+        self.has_answer = False
         self.waits = {}
         self.looked = working_time()
 
@@ -32,11 +33,12 @@ class TimedFlag(threading.Event):
         return False
 
     def follow(self, event):
-        if event["event"] == "stage":
-            has_answer = self.stage == "Searching" or (self.stage is None and self.waits)
-            if self.stage is None or has_answer:
+        if event["event"] == "progress" and self.stage == "Searching":
+            self.has_answer = True
+        elif event["event"] == "stage":
+            if self.stage is None or self.has_answer:
                 self.is_set()
-            self.stage = None if has_answer else event["text"]
+            self.stage = None if self.has_answer else event["text"]
 
 
 def _questions(data, folder):
