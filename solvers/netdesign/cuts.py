@@ -29,6 +29,11 @@ def _tight_spans(first: Integers, last: Integers, loads: Floats, periods: int) -
     return begin, end, needed[begin, end]
 
 
+def _can_gain(problem: Problem) -> bool:
+    """Where arcs are only open or shut, the cuts add little to the bound, and blur its guidance of the search."""
+    return problem.periods > 1 or bool(problem.services.limit.max() > 1)
+
+
 def vehicle_cuts(problem: Problem) -> Cuts:
     """They hold for plans that deliver everything. Every shipment must have a way to arrive in time."""
     arcs = problem.arcs
@@ -43,7 +48,7 @@ def vehicle_cuts(problem: Problem) -> Cuts:
     )
     slots_in: list[Integers] = []
     needed = []
-    for side, (node, terminal, first, last) in enumerate(sides):
+    for side, (node, terminal, first, last) in enumerate(sides if _can_gain(problem) else ()):
         for here in np.unique(terminal):
             own = terminal == here
             touching = rides[guide.terminal[node[rides]] == here]
