@@ -13,19 +13,24 @@ from ..errors import InputError
 from ..highs import Model, load_model, run_highs, solve_model
 from ..paths import nearest_sources
 from ..search import Clock, Watch
-from .ascent import Directed
+from .ascent import Ascent, Directed, hopeful_arcs
 from .cuts import ascent_cuts, short_cuts
 
 _WHOLE = 1e-6  # HiGHS's tolerance
 _SAME_COST = 1e-9
 _SLACK = 1e-3  # a cut with more to spare does not bind
 _IDLE_ROUNDS = 3  # in which a cut does not bind, before it is dropped
-_DEVEX = 1  # this pricing needs no set-up after rows are added
+_STEEPEST_EDGE = 2  # this pricing is set up again after each round, and still halves the time
+_CREEP = 3e-3  # added to each arc's value, so that cuts with few arcs are found: they raise the bound most
+# Shares of the arcs that are still open, under which the reductions are worth running again.
+_FEW_LEFT = 0.4
+_FEWER_BEFORE_BRANCHING = 0.9
 
 
 class Proof(NamedTuple):
     arcs: Integers | None  # a tree that is at least as good as the known one, if the model gave any
     bound: float
+    usable: Flags | None = None  # by arc, after a pause: all that a tree as cheap as the known one may use
 
 
 class SideRules(NamedTuple):
@@ -91,7 +96,7 @@ class Prover:
         self._is_joined = bool(np.isfinite(distance[self._terminals]).all())
         self._model = _degree_model(directed, self._arcs, side)
         self._highs = load_model(self._model)
-        self._highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
+        self._highs.setOptionValue("simplex_dual_edge_weight_strategy", _STEEPEST_EDGE)
         self._cuts = sparse.csr_array((0, len(self._model.costs)))
         self._least = np.empty(0)  # by cut, like the next
         self._idle = np.empty(0, np.int64)
@@ -103,6 +108,22 @@ class Prover:
         values = np.zeros(len(self._directed.twin))
         values[self._arcs] = columns[: len(self._arcs)]
         return values
+
+    def _usable(self) -> Flags:
+        return self._by_arc(self._model.upper) > 0
+
+    def _close_hopeless(self, bound: float, reduced: Floats, known: float) -> None:
+        """A tree pays the reduced cost of an arc, and those of a way to it and of a way on to a terminal."""
+        extra = np.where(self._usable(), self._by_arc(reduced.clip(min=0.0)), np.inf)
+        hopeful = hopeful_arcs(self._directed, Ascent(self._directed.root, bound, extra), known * (1 + _SAME_COST))
+        closed = np.flatnonzero(~hopeful[self._arcs]).astype(np.int32)
+        self._highs.changeColsBounds(len(closed), closed, np.zeros(len(closed)), np.zeros(len(closed)))
+        self._model.upper[closed] = 0.0
+
+    def _open_share(self) -> float:
+        """Of the edges."""
+        usable = self._usable()
+        return float((usable | usable[self._directed.twin]).mean())
 
     def _add(self, rows: Any, least: float) -> int:
         count = rows.shape[0]
@@ -127,7 +148,10 @@ class Prover:
         return sparse.hstack([used[:, self._arcs], entered], "csr")
 
     def _add_broken(self, columns: Floats) -> int:
-        cuts = short_cuts(self._directed, self._terminals, self._by_arc(columns))
+        values = self._by_arc(columns)
+        cuts = short_cuts(self._directed, self._terminals, values + _CREEP * self._usable())
+        if not cuts.shape[0]:
+            cuts = short_cuts(self._directed, self._terminals, values)
         return self._add(cuts[:, self._arcs], 1.0) + self._add(self._edge_rows(columns), 0.0)
 
     def _drop_idle(self, columns: Floats) -> None:
@@ -182,10 +206,13 @@ class Prover:
                 break
         return Proof(None, bound)
 
-    def prove(self, known: float, guide: Callable[[Floats, float], float], step: float = 0.0) -> Proof:
+    def prove(
+        self, known: float, guide: Callable[[Floats, float], float], step: float = 0.0, *, may_pause: bool = False
+    ) -> Proof:
         """`guide` hears the arcs' values and the bound after each round, and returns the best known cost.
 
-        Two trees that differ in cost do so by `step` or more.
+        Two trees that differ in cost do so by `step` or more. It pauses once so many edges are ruled out that the
+        caller gains by reducing the graph and starting again.
         """
         if not self._is_joined:
             return Proof(None, known)
@@ -203,14 +230,15 @@ class Prover:
             known = min(known, guide(values, bound))
             if bound >= known * (1 - _SAME_COST) or bound * (1 - _SAME_COST) > known - step:
                 return Proof(None, known)
-            hopeless = value + reduced > known * (1 + _SAME_COST)
-            closed = np.flatnonzero(hopeless[: len(self._arcs)]).astype(np.int32)
-            self._highs.changeColsBounds(len(closed), closed, np.zeros(len(closed)), np.zeros(len(closed)))
-            self._model.upper[closed] = 0.0
+            self._close_hopeless(value, reduced, known)
+            if may_pause and self._open_share() < _FEW_LEFT:
+                return Proof(None, bound, self._usable())
             self._drop_idle(columns)
             if self._add_broken(columns):
                 continue
             if np.abs(values - values.round()).max(initial=0.0) < _WHOLE:
                 return Proof(np.flatnonzero(values > 0.5), bound)
+            if may_pause and self._open_share() < _FEWER_BEFORE_BRANCHING:
+                return Proof(None, bound, self._usable())
             return self._branch(bound, known)
         return Proof(None, bound)

@@ -26,6 +26,7 @@ from . import published
 from .ascent import ascend, construct_along, hopeful_arcs, rooted_at, too_dear
 from .descent import descend
 from .instance import ROUNDING
+from .parts import edge_flags
 from .problem import Problem, Size, evaluate
 from .proof import Prover, check_exact_size
 from .reduction import Reduction
@@ -45,7 +46,7 @@ _STALL_PER_NODE = 20  # iterations without a gain
 _LONGEST_STALL = 1500
 _STALL_GAIN = 1e-4  # a smaller share of the cost is no progress
 _PROVING = 0.7  # of the time that is left; the search gets the rest, if the proof fails
-_PROVEN_PER_SECOND = 1500  # edges: a proof on more than this is seldom done in time, so it is not tried
+_PROVEN_IN_A_SECOND = 1700  # edges; the time grows with their square, and a hopeless proof is not tried
 _PROOF_SECONDS = 3.0  # with no limit given. A proof seldom changes the tree, so it is not worth a long wait.
 _GUIDANCE = 1e-3  # of an arc's cost is left where the linear model uses it fully
 
@@ -68,7 +69,7 @@ class _Run:
         self.clock = Clock(settings.time_limit)
         self.share = _PREPARING
         self.iterations = 0
-        self.tree = np.empty(0, np.int64)  # the last best one, in the edges of the instance as it then was
+        self.tree = np.empty(0, np.int64)  # a good one, in the edges of the reduced instance
         self.reduction = Reduction(problem, self.halt)
         self.whole_costs = bool((problem.cost == np.round(problem.cost)).all())
         self.best = np.empty(0, np.int64)
@@ -138,18 +139,18 @@ class _Run:
         known = self.cost - self.reduction.fixed_cost + ROUNDING * self.cost
         return tree, np.logical_or.reduce(self.each(lambda ascent: too_dear(instance, ascent, known), ascents))
 
-    def prepare(self) -> Integers:
-        """Reduce and bound in turn. Returns a good tree of the reduced instance."""
+    def prepare(self) -> None:
+        """Reduce and bound in turn."""
         self.first_tree()
         while True:
             self.reduction.shrink()
-            tree, dear = self.bound_from_several_roots()
+            self.tree, dear = self.bound_from_several_roots()
             if self.reduction.solved or self.proven(self.cost) or self.halt() or dear.mean() < _WORTH_REPEATING:
-                return tree
+                return
             self.reduction.delete_with_islands(dear)
 
-    def prove(self, clock: Clock) -> None:
-        """Raise the bound by cutting planes, and take the trees that they lead to."""
+    def cut(self, clock: Clock) -> Flags | None:
+        """Raise the bound by cutting planes, and take the trees that they lead to. Returns any edges to delete."""
         instance = self.reduction.instance
         fixed = self.reduction.fixed_cost
         ascents = self.each(lambda random: ascend(instance, random, self.halt), self.random.spawn(_FEWEST_ROOTS))
@@ -163,10 +164,20 @@ class _Run:
             return self.cost - fixed
 
         usable = hopeful_arcs(directed, ascent, self.cost - fixed + ROUNDING * self.cost)
-        proof = Prover(directed, usable, clock, self.watch).prove(self.cost - fixed, guide, float(self.whole_costs))
+        prover = Prover(directed, usable, clock, self.watch)
+        proof = prover.prove(self.cost - fixed, guide, float(self.whole_costs), may_pause=True)
         if proof.arcs is not None:
             self.offer(span(instance, instance.nodes_of(instance.graph.edges[proof.arcs])).edges, self.fraction)
         self.raise_bound(proof.bound)
+        return None if proof.usable is None else ~edge_flags(instance, instance.graph.edges[proof.usable])
+
+    def prove(self, clock: Clock) -> None:
+        """Cut and reduce in turn, since each makes the other stronger."""
+        while not self.proven(self.cost) and not self.halt() and clock.left:
+            if (spare := self.cut(clock)) is None:
+                return
+            self.reduction.delete_with_islands(spare)
+            self.prepare()
 
     def search(self, workers: list[Worker], stall: Stall) -> None:
         fixed = self.reduction.fixed_cost
@@ -203,20 +214,17 @@ class _Run:
 def solve_tabu(problem: Problem, settings: Settings, watch: Watch) -> SteinerOutcome:
     """Reduce and bound, try for a proof, then search until the tree meets the bound or stops improving."""
     run = _Run(problem, settings, watch)
-    start = run.prepare()
+    run.prepare()
     run.share = 1.0
-    instance = run.reduction.instance
     seconds = _PROOF_SECONDS if settings.time_limit is None else _PROVING * run.clock.left
     # A proof ends by the clock, so a run that must be repeatable does without.
-    is_provable = settings.iterations is None and len(instance.cost) <= _PROVEN_PER_SECOND * seconds
-    if is_provable and not run.proven(run.cost) and not run.halt():
-        before = run.cost
+    if settings.iterations is None and run.reduction.instance.size.edges <= _PROVEN_IN_A_SECOND * math.sqrt(seconds):
         run.prove(Clock(seconds))
-        start = run.tree if run.cost < before else start
     if not run.proven(run.cost):
+        instance = run.reduction.instance
         streams = run.random.spawn(settings.threads)
         stall = Stall(min(_STALL_PER_NODE * len(instance.terminal), _LONGEST_STALL), _STALL_GAIN)
-        run.search([TabuSearch(instance, start, random, run.halt) for random in streams], stall)
+        run.search([TabuSearch(instance, run.tree, random, run.halt) for random in streams], stall)
     return run.outcome()
 
 

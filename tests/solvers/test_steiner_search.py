@@ -13,6 +13,7 @@ from tabuleiro.solvers.steiner.exact import solve_flows
 from tabuleiro.solvers.steiner.key_moves import exchange_key_paths
 from tabuleiro.solvers.steiner.parts import edge_flags, window
 from tabuleiro.solvers.steiner.problem import Problem, evaluate
+from tabuleiro.solvers.steiner.proof import Prover
 from tabuleiro.solvers.steiner.solve import solve
 from tabuleiro.solvers.steiner.tabu import recombine
 from tabuleiro.solvers.steiner.trees import construct, span
@@ -158,3 +159,21 @@ def test_the_exact_method_refuses_a_large_case(monkeypatch):
     monkeypatch.setattr("tabuleiro.solvers.steiner.solve.LARGEST_EXACT", 100)
     with pytest.raises(InputError, match="too large for the exact method"):
         solve(covering_problem(0, 300, 300), Settings(), Watch(), "exact")
+
+
+def test_reducing_between_cutting_planes_keeps_the_optimum(monkeypatch):
+    problems = [as_problem(grid_instance(seed, side=45, terminals=90)) for seed in (7, 12, 17, 20)]
+    prove = Prover.prove
+    proofs = []
+
+    def noted(*arguments, **named):
+        proofs.append(prove(*arguments, **named))
+        return proofs[-1]
+
+    monkeypatch.setattr(Prover, "prove", noted)
+    paused = [solve(problem, Settings(), Watch(), "exact") for problem in problems]
+    assert any(proof.usable is not None for proof in proofs)
+    monkeypatch.setattr(Prover, "prove", lambda *arguments, may_pause: prove(*arguments))
+    monkeypatch.setattr(Prover, "_close_hopeless", lambda *arguments: None)
+    for problem, outcome in zip(problems, paused):
+        assert outcome.bound == outcome.objective == solve(problem, Settings(), Watch(), "exact").bound
