@@ -8,6 +8,7 @@ Thousands of centres tie for the best beat, so subgradients would zigzag. The mi
 instead, less and less, and climbed by L-BFGS on a core of the centres. The bound itself is always taken over all.
 """
 
+import threading
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ _MOST_STEPS = 2e8  # searches times nodes: about 20 s of one core
 _TICKS = 2**16 - 1
 _HORIZON = 3.0  # times the longest trip of a known division; longer trips count as that, which keeps the ticks fine
 _BATCH = 64
+_TRIAL = 0.15  # of the bound's time, after which the pace of its table is known
 _SMOOTHING = (0.05, 0.02, 0.008, 0.003, 0.001)  # of a beat's mean travel, stage by stage
 _CLIMB = 30  # iterations in a stage
 _CORE = 25  # centres for each beat that join the core at each stage
@@ -142,6 +144,11 @@ def _coverage(table: _Table, prices: Floats, room: _Room, centres: Integers, sha
     return taken
 
 
+def _is_too_slow(clock: Clock, done: float) -> bool:
+    """At the pace so far. A table that will not be finished takes its time from the search, for nothing."""
+    return clock.limit is not None and clock.seconds >= clock.limit * max(done, _TRIAL)
+
+
 def _tick_table(problem: Problem, tick: float, threads: int, clock: Clock, watch: Watch) -> Integers | None:
     """A row for each node of each district. Searches run backwards from the loaded pieces, often the fewer."""
     loaded = np.flatnonzero(problem.load > 0)
@@ -150,15 +157,18 @@ def _tick_table(problem: Problem, tick: float, threads: int, clock: Clock, watch
     targets, end = np.unique(problem.ends[loaded], return_inverse=True)
     back = problem.travel._replace(graph=problem.travel.back)
     to_targets = np.empty((len(targets), len(nodes)), np.uint16)
+    given_up = threading.Event()
 
-    def measure(first: int) -> bool:
-        if not clock.left or watch.stop.is_set():
-            return False
+    def measure(first: int) -> None:
+        if watch.stop.is_set() or _is_too_slow(clock, first / len(targets)):
+            given_up.set()
+        if given_up.is_set():
+            return
         minutes = node_minutes(back, targets[first : first + _BATCH], nodes, tick * _TICKS)
         to_targets[first : first + _BATCH] = np.minimum(minutes / tick, _TICKS)
-        return True
 
-    if not all(map_in_threads(measure, range(0, len(targets), _BATCH), threads, Watch())):
+    map_in_threads(measure, range(0, len(targets), _BATCH), threads, Watch())
+    if given_up.is_set():
         return None
     end = end.reshape(-1, 2)
     ticks = np.empty((len(nodes), len(loaded)), np.uint16)
