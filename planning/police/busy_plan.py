@@ -3,8 +3,6 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
 from ...solvers import police, response
 from ...solvers.police import Plan
 from ...solvers.search import Clock, Outcome, Settings, Watch
@@ -20,20 +18,6 @@ _COVERING_TIME = 0.12  # of a time limit
 class BusyPlan(NamedTuple):
     outcome: Outcome[Plan]
     covering: Plan  # what the goal of covering gives the same fleet
-
-
-def _covering_plan(placing: BusyPlacing, settings: Settings, watch: Watch) -> Plan:
-    """Where units outnumber the allowed posts, the rest share them in turn."""
-    problem = placing.covering
-    surplus = np.maximum(problem.free_fleet - placing.space.free_posts(problem), 0)
-    quick = effort(settings, placing.size, _COVERING_EFFORT, settings.with_time(_COVERING_TIME).time_limit)
-    plan = police.search_plan(replace(problem, fleet=problem.fleet - surplus), quick, watch, problem.start).solution
-    allowed = problem.allowed.reshape(len(surplus), -1)
-    shared = [
-        kind * problem.posts + np.resize(np.flatnonzero(allowed[kind]), surplus[kind])
-        for kind in np.flatnonzero(surplus)
-    ]
-    return np.sort(np.concatenate([plan, *shared]))
 
 
 def _best_of(placing: BusyPlacing, plans: list[Plan | None]) -> Plan:
@@ -52,13 +36,15 @@ def busy_plan(placing: BusyPlacing, settings: Settings, monitor: Monitor) -> Bus
     space = placing.space
     calls = placing.calls
     hopeless = calls.per_hour * calls.mean_service / 60 >= 2 * placing.size
+    quiet = Watch(stop=monitor.stop)
     problem = None
     if not hopeless:
         monitor.stage(tr("Finding the calls near each post"))
-        problem = placing.problem(placing.size, settings.threads, Watch())
+        problem = placing.problem(placing.size, settings.threads, quiet)
         monitor.stage(tr("Searching"))
     clock = Clock(settings.time_limit)
-    plan = covering = _covering_plan(placing, settings, Watch(stop=monitor.stop))
+    quick = effort(settings, placing.size, _COVERING_EFFORT, settings.with_time(_COVERING_TIME).time_limit)
+    plan = covering = placing.covering_plan(placing.size, quick, quiet, placing.covering.start)
     iterations = 0
     if problem is not None:
         start = covering if space.earlier is None else space.plan(space.earlier)

@@ -149,7 +149,7 @@ def _outcome(placing: Placing, plan: Plan, clock: Clock, monitor: Monitor) -> Ou
         bound = checked_bound(
             police.upper_bound(sized, score, clock, monitor.watch()), score.objective, maximising=True
         )
-    return Outcome(plan, score.objective, score.feasible, bound, clock.seconds)
+    return Outcome(plan, score.objective, score.feasible, bound, clock.seconds, placing.iterations[len(plan)])
 
 
 def fleet_result(

@@ -1,5 +1,6 @@
 """The search for posts under each goal, behind one face. Every question is answered through it."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -7,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...solvers import police, response
+from ...solvers.errors import CancelledError
 from ...solvers.police import Plan
 from ...solvers.search import Clock, Settings, Watch
 from ..catalogue.fleet import MOST_UNITS, UnitGroup
@@ -41,6 +43,7 @@ class Placing:
         self.covering = covering
         self.size = int(covering.fleet.sum())
         self.least = max(1, len(covering.fixed) + len(covering.homes))
+        self.iterations: Counter[int] = Counter()  # by size, of the searches so far
 
     @property
     def most(self) -> int:
@@ -51,14 +54,18 @@ class Placing:
         return replace(self.covering, fleet=police.fleet_of_size(self.covering, size))
 
     def search(self, size: int, settings: Settings, watch: Watch, start: Plan | None = None) -> Plan:
-        return police.search_plan(self.sized(size), settings, watch, start).solution
+        found = police.search_plan(self.sized(size), settings, watch, start)
+        self.iterations[size] += found.iterations
+        return found.solution
 
     def quick_plan(self, settings: Settings, watch: Watch) -> Plan:
         return police.search_roughly(self.covering, settings, watch)
 
     def curve(self, sizes: Sequence[int], settings: Settings, watch: Watch, known: Plan | None) -> list[Plan]:
         """A plan for each of the rising sizes. One of them may be `known`."""
-        return [outcome.solution for outcome in police.fleet_curve(self.covering, sizes, settings, watch, known)]
+        outcomes = police.fleet_curve(self.covering, sizes, settings, watch, known)
+        self.iterations.update({len(outcome.solution): outcome.iterations for outcome in outcomes})
+        return [outcome.solution for outcome in outcomes]
 
     def covered_share(self, plan: Plan, demand: Demand) -> float:
         coverage = self.covering.coverage
@@ -97,19 +104,38 @@ class BusyPlacing(Placing):
     def sized(self, size: int) -> police.Problem:
         return replace(self.covering, fleet=police.fleet_of_size(self.covering, size, shared_posts=True))
 
-    def problem(self, size: int, threads: int, watch: Watch) -> response.Problem:
-        """The guide's places are built once, for the first size, and again only for a much larger fleet."""
+    def problem(self, size: int, threads: int, watch: Watch) -> response.Problem | None:
+        """The guide's places are built for the first size, and again only for a much larger fleet. None on a stop."""
         covering = self.sized(size)
         built = self._built
         if built is None or size > _OUTGROWN * built.covering.fleet.sum():
             every_type = replace(covering, fleet=np.maximum(covering.fleet, self.covering.fleet > 0))
-            built = response.new_problem(every_type, self.space.case.travel, self.calls, threads, watch.silent())
+            try:
+                built = response.new_problem(every_type, self.space.case.travel, self.calls, threads, watch.silent())
+            except CancelledError:
+                return None
             self._built = built
         return replace(built, covering=covering, calls=self.calls)
 
+    def covering_plan(self, size: int, settings: Settings, watch: Watch, start: Plan | None) -> Plan:
+        """As if every unit were free. Where units outnumber the allowed posts, the rest share them in turn."""
+        problem = self.sized(size)
+        surplus = np.maximum(problem.free_fleet - self.space.free_posts(problem), 0)
+        plan = police.search_plan(replace(problem, fleet=problem.fleet - surplus), settings, watch, start).solution
+        allowed = problem.allowed.reshape(len(surplus), -1)
+        shared = [
+            kind * problem.posts + np.resize(np.flatnonzero(allowed[kind]), surplus[kind])
+            for kind in np.flatnonzero(surplus)
+        ]
+        return np.sort(np.concatenate([plan, *shared]))
+
     def search(self, size: int, settings: Settings, watch: Watch, start: Plan | None = None) -> Plan:
-        problem = replace(self.problem(size, settings.threads, Watch()), start=start)
-        return response.search_plan(problem, settings, watch, trials=False)[0]
+        problem = self.problem(size, settings.threads, watch)
+        if problem is None:
+            return self.covering_plan(size, settings, watch, start)
+        plan, iterations = response.search_plan(replace(problem, start=start), settings, watch, trials=False)
+        self.iterations[size] += iterations
+        return plan
 
     def quick_plan(self, settings: Settings, watch: Watch) -> Plan:
         return self.search(self.size, settings, watch)

@@ -17,6 +17,7 @@ _QUICK_TRIES = 300  # iterations at each size, in the search whose answer is onl
 _FEWEST_UNITS = 10  # a smaller fleet is cheap to search, and gets as many iterations as this one
 _TRIES = 150  # iterations for each unit before a size is given up
 _CURVE_EFFORT = 160  # iterations for each unit at a point of the curve, when no limit is set
+_KNOWN_EFFORT = 4  # times that, for the smallest fleet: it is on the map, and few of its plans reach every street
 
 
 def fleet_of_size(problem: Problem, size: int, *, shared_posts: bool = False) -> Integers:
@@ -139,16 +140,18 @@ def fleet_curve(
     """
     clock = Clock(settings.time_limit)
     outcomes: list[Outcome[Plan]] = []
+    is_known = [known is not None and len(known) == size for size in sizes]
+    work = [max(size, _FEWEST_UNITS) * (_KNOWN_EFFORT if flag else 1) for size, flag in zip(sizes, is_known)]
     for index, size in enumerate(sizes):
         sized = replace(problem, fleet=fleet_of_size(problem, size))
         before = outcomes[-1].solution if outcomes else None
         if clock.limit is None:
-            effort = replace(settings, iterations=settings.iterations or _CURVE_EFFORT * max(size, _FEWEST_UNITS))
+            effort = replace(settings, iterations=settings.iterations or _CURVE_EFFORT * work[index])
         else:
-            effort = replace(settings, time_limit=clock.left * size / sum(sizes[index:]))
-        start = known if known is not None and len(known) == size else before
+            effort = replace(settings, time_limit=clock.left * work[index] / sum(work[index:]))
+        start = known if is_known[index] else before
         outcome = search_plan(sized, effort, watch.part(index / len(sizes), (index + 1) / len(sizes)), start)
         if before is not None and evaluate(sized, outcome.solution).covered < evaluate(sized, before).covered:
-            outcome = _greedy(sized, settings.seed, before)
+            outcome = replace(_greedy(sized, settings.seed, before), iterations=outcome.iterations)
         outcomes.append(outcome)
     return outcomes

@@ -1,6 +1,7 @@
 """The police tool where calls keep units busy."""
 
 import re
+import threading
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ import pytest
 import tabuleiro
 from support.naive_response import erlang_c, erlang_in_time
 from support.towns import grid_town, line_layer, point_layer
+from tabuleiro.solvers import response
 
 QUICK = {"iterations": 150, "threads": 1}
 BLOCK = line_layer([[(0, 0), (100, 0)]])  # a unit at either end has no way to travel
@@ -180,3 +182,27 @@ def test_units_that_share_a_post_are_drawn_side_by_side(tmp_path):
     assert result["units"]["marker_offset"].tolist() == [-2.25, 2.25, 0]
     places = re.findall(r'<text x="(\d+)" y="(\d+)" dy', (tmp_path / "plan.html").read_text(encoding="utf-8"))
     assert len(set(places)) == 3
+
+
+@pytest.mark.parametrize("question", [{}, {"question": "fleet"}])
+def test_a_stop_ends_the_finding_of_near_calls_and_keeps_a_plan(question, monkeypatch):
+    stop = threading.Event()
+    new_problem = response.new_problem
+    finished = []
+
+    def stopped_meanwhile(*arguments):
+        stop.set()
+        finished.append(new_problem(*arguments))
+        return finished[-1]
+
+    monkeypatch.setattr(response, "new_problem", stopped_meanwhile)
+    result = plan(calls_per_hour=4, stop=stop, **question)
+    assert stop.is_set()
+    assert not finished
+    assert result.units == 4
+    assert result.on_time_share > 0
+
+
+@pytest.mark.parametrize("goal", [{}, {"calls_per_hour": 4}])
+def test_the_fleet_question_counts_its_iterations(goal):
+    assert plan(question="fleet", curve_points=2, minutes=2, **goal).iterations > 0
