@@ -22,8 +22,10 @@ from .board import (
 )
 from .gains import change_bar
 
-GROUP = 4  # the most units that one relocation lifts
-_SHIFTS = 60  # tried for each relocation
+GROUP = 5  # the most units that one relocation lifts
+_SHIFTS = 30  # tried for each relocation
+_NEAR_SHARE = 0.6  # of a group; the others come from anywhere, so that units can change districts
+_TABU_SHARE = 0.25  # of the relocations: the rest may keep the first unit's post, and so polish the plan
 _PENALTY_CAP = 1 << 36
 # Each time that every unit has had a turn, a segment's penalty changes by one of these shares.
 _GROWTH = 0.2  # while it is unreached: fast, so that a unit soon comes
@@ -105,11 +107,11 @@ def _nearby_unit(board: Board, unit: int) -> int:
 
 @step
 def _choose_group(board: Board, group: Integers) -> int:
-    """A unit, some of its neighbours, and now and then a unit from anywhere, in random order."""
+    """A unit, some of its neighbours, and some units from anywhere, in random order."""
     leader = group[0] = _movable_unit(board)
     size = 1
     for _ in range(below(board.random, GROUP)):
-        unit = _nearby_unit(board, leader) if uniform(board.random) < 0.8 else _movable_unit(board)
+        unit = _nearby_unit(board, leader) if uniform(board.random) < _NEAR_SHARE else _movable_unit(board)
         known = False
         for member in group[:size]:
             known |= member == unit
@@ -172,7 +174,7 @@ def _put_back(board: Board, group: Integers) -> bool:
 
 @step
 def _relocate(board: Board, memory: Memory, heat: float) -> None:
-    """Lift a few units and put each back at its best post in the city. The first one's old post is tabu."""
+    """Lift a few units and put each back at its best post in the city. The first one's old post may be tabu."""
     size = _choose_group(board, memory.group)
     if board.rules.move_limit and board.tally[MOVED] >= board.rules.move_limit:
         size = _keep_to_move_limit(board, memory.group, size)
@@ -181,7 +183,7 @@ def _relocate(board: Board, memory: Memory, heat: float) -> None:
     for index in range(size):
         memory.left[index] = board.plan[group[index]]
         move(board, group[index], LIFTED)
-    _make_tabu(board, memory.tabu, memory.left[0] if uniform(board.random) < 0.5 else -1)
+    _make_tabu(board, memory.tabu, memory.left[0] if uniform(board.random) < _TABU_SHARE else -1)
     if _put_back(board, group):
         keep_if_best(board)
         if board.tally[SCORE] - board.tally[PENALTY] - before >= heat * np.log(uniform(board.random)):

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from support.naive_police import CAR, FOOT, best_score, every_plan, minutes_to_segments, random_problem
 from tabuleiro.solvers.police.bound import least_unreached
 from tabuleiro.solvers.police.exact import solve_exact
-from tabuleiro.solvers.police.problem import evaluate
+from tabuleiro.solvers.police.problem import broken_rules, evaluate
 from tabuleiro.solvers.police.published import solve_published
-from tabuleiro.solvers.police.tabu import solve_tabu
+from tabuleiro.solvers.police.tabu import search_plan, solve_tabu
 from tabuleiro.solvers.search import Clock, Settings, Watch
 
 SEEDS = st.integers(0, 10**6)
@@ -94,3 +94,17 @@ def test_no_plan_leaves_fewer_unreached_than_the_bound_says():
         proven = least_unreached(problem, max(scores, key=lambda score: score.unreached), Clock(), Watch())
         slack += [min(score.unreached for score in scores) - proven] * (proven > problem.ideal.unreached)
     assert 0 == min(slack) <= max(slack) <= 2
+
+
+@pytest.mark.parametrize("threads", [2, 3])
+def test_threads_that_share_a_plan_keep_the_rules_and_repeat(threads, monkeypatch):
+    monkeypatch.setattr("tabuleiro.solvers.police.teams._UNITS_FOR_A_THREAD", 7)
+    problem = random_problem(4, (8, 8), 300, 420)[1]
+    problem = replace(problem, required=np.zeros(420, bool), fixed=np.flatnonzero(problem.allowed)[:2])
+    reports = []
+    shared, again = (search_plan(problem, Settings(None, 4000, 1, threads), Watch(reports.append)) for _ in range(2))
+    assert shared.solution.tolist() == again.solution.tolist()
+    for report in (report for report in reports if report.solution is not None):
+        assert not broken_rules(problem, report.solution)
+        assert evaluate(problem, report.solution).objective == pytest.approx(report.objective)
+    assert reports[0].objective < shared.objective >= 0.99 * solve_exact(problem, Settings(), Watch()).objective
