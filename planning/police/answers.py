@@ -19,7 +19,7 @@ from .comparison import comparison_layers
 from .hold_out import hold_out_figures, hold_out_sentence
 from .placing import BusyPlacing, Placing, new_placing
 from .progress import cover_headline
-from .search_space import SearchSpace
+from .search_space import Drawing, SearchSpace
 from .views import map_layers
 
 _SHOWN_BOUND_TIME = 0.05  # times the time limit
@@ -33,8 +33,10 @@ def _summary(assessment: Assessment) -> list[str]:
     return [*covering, *call_wording.call_sentences(assessment), *wording.response_sentences(assessment)]
 
 
-def assessed_result(assessment: Assessment, today: Assessment | None = None) -> Result:
-    """The layers and figures that plans and scored deployments share."""
+def assessed_result(
+    assessment: Assessment, today: Assessment | None = None, undrawn: list[Drawing] | None = None
+) -> Result:
+    """The layers and figures that plans and scored deployments share. With `undrawn`, the layers are left to it."""
     figures = wording.deployment_figures(assessment)
     summary = _summary(assessment)
     compared = [] if today is None else comparison_layers(today, assessment)
@@ -48,7 +50,16 @@ def assessed_result(assessment: Assessment, today: Assessment | None = None) -> 
         )
         sides[tr("Today")] = today
     charts = [*call_wording.call_histograms(sides), wording.response_histogram(sides)]
-    return Result("police", figures, summary, map_layers(assessment, compared), charts)
+    result = Result("police", figures, summary, [], charts)
+
+    def draw() -> None:
+        result.layers = map_layers(assessment, compared)
+
+    if undrawn is None:
+        draw()
+    else:
+        undrawn.append(draw)
+    return result
 
 
 def searched_result(
@@ -58,15 +69,16 @@ def searched_result(
     today = assess(space.case, demand, space.today) if len(space.today.kinds) else None
     if space.thinned and assessment.score.objective < demand.weights.sum() * (1 + space.case.backup) * (1 - 1e-12):
         outcome = replace(outcome, bound=None)
-    result = assessed_result(assessment, today)
+    result = assessed_result(assessment, today, space.undrawn)
     result.figures = {**search_figures(outcome, seed), **result.figures}
     return result
 
 
 def placed_result(placing: Placing, outcome: Outcome[Plan], settings: Settings, monitor: Monitor) -> Result:
     """A plan's result, with what its bound proves and the cure for a fleet that cannot keep up."""
-    monitor.stage(tr("Drawing the plan"))
     space = placing.space
+    if space.undrawn is None:
+        monitor.stage(tr("Drawing the plan"))
     demand = placing.demand
     plan = outcome.solution
     judge = (lambda: placing.verdict(plan)) if isinstance(placing, BusyPlacing) else None

@@ -21,6 +21,7 @@ from ..streets.territories import (
     walls_between,
 )
 from .assessment import Assessment
+from .case import Case
 
 _MOST_SEEDS = 40_000  # keeps the drawing to about a second in any city
 _SPECK_SHARE = 0.05  # of the mean beat's area: a detached piece that is smaller is not drawn
@@ -48,15 +49,24 @@ def _absorbed(faces: Any, owners: Integers, specks: Flags) -> Integers:
     return absorbed
 
 
-def _grounds(lines: Any, owners: Integers, posts: Floats) -> Any:
+def _filled_outline(lines: Any) -> bytes:
+    """In well-known binary, as a shape that is tested for points must not be shared between threads."""
+    rings = shapely.get_exterior_ring(shapely.get_parts(street_outline(lines)))
+    return bytes(shapely.union_all(shapely.polygons(rings)).wkb)
+
+
+def _grounds(case: Case, served: Flags, owners: Integers, posts: Floats) -> Any:
     """Each unit's ground, with neither the specks nor the holes that would clutter a map of its borders."""
+    lines = case.network.lines[served]
     if not len(lines):
         return np.full(len(posts), None)
+    key = served.tobytes()
     with ThreadPoolExecutor(1) as pool:
-        outlining = pool.submit(street_outline, lines)
+        if key not in case.outlines:
+            case.outlines[key] = pool.submit(_filled_outline, lines)
         seeds = street_seeds(lines, owners, _MOST_SEEDS)
         walls = walls_between(seeds, outline_frame(lines))
-    outline = shapely.union_all(shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(outlining.result()))))
+    outline = shapely.from_wkb(case.outlines[key].result())
     faces, inner = faces_between([outline.boundary, *walls.lines()])
     face_owners = np.where(shapely.contains_xy(outline, *inner.T), seeds.owners_at(inner), -1)
     return merged_faces(faces, _absorbed(faces, face_owners, _specks(faces, face_owners, posts)), len(posts))
@@ -80,7 +90,7 @@ def beats_layer(assessment: Assessment) -> Layer:
         "worst_minutes": pd.Series(minutes).groupby(owner).max().reindex(range(units)).round(3),
     }
     posts = case.network.junction_xy[assessment.units.junctions]
-    shapes = case.network.ground.from_plane(_grounds(case.network.lines[served], owner, posts))
+    shapes = case.network.ground.from_plane(_grounds(case, served, owner, posts))
     aliases = {
         "unit": tr("Unit"),
         "type": tr("Type"),

@@ -1,7 +1,8 @@
 """The city as the police tool sees it, and units standing in it."""
 
 import datetime
-from dataclasses import dataclass
+from concurrent.futures import Future
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -66,6 +67,7 @@ class Case:
     goal: str = "reach"
     megabytes: float = np.inf  # the user's limit on memory
     curve: Curve | None = None  # of real trips, from a dispatch log
+    outlines: dict[bytes, Future[bytes]] = field(default_factory=dict, init=False)  # of the streets that plans serve
 
     @property
     def required(self) -> Flags:

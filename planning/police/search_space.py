@@ -1,7 +1,7 @@
 """From a case and its constraints to the solver's problem, and from a plan back to units."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -24,6 +24,7 @@ from .coverage_store import stored_coverage
 from .workload import likely_units
 
 Load = tuple[Demand, Sequence[UnitGroup]]  # and the fleet that serves it
+Drawing = Callable[[], None]  # gives a result its layers
 
 _FEWEST_POSTS = 50
 _PLENTY_OF_POSTS = 3000
@@ -47,6 +48,7 @@ class SearchSpace:
     thinned: bool  # a bound then says nothing of the posts that were left out
     earlier: Deployment | None = None  # the posts of a result from which the search goes on
     limits_of_reach: dict[tuple[int, ...], LimitsOfReach] = field(default_factory=dict)  # by fleet
+    undrawn: list[Drawing] | None = None  # where there is a list, the maps of plans wait in it
 
     def plan(self, units: Deployment) -> Plan:
         posts = self.coverage.posts

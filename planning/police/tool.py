@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ...solvers.errors import InputError
+from ...solvers.search import Watch, map_in_threads
 from ..catalogue.fleet import BUILT_IN, UnitGroup
 from ..catalogue.language import tr
 from ..catalogue.options import Options
@@ -25,7 +26,7 @@ from .fleet_question import fleet_result
 from .incidents import place_incidents
 from .logged_calls import read_log, with_fitted_travel
 from .posts import deployment_at, open_junctions, type_names
-from .search_space import SearchSpace, new_search_space
+from .search_space import Drawing, SearchSpace, new_search_space
 from .shifts import combined_result
 from .staffing import staffing_result
 
@@ -68,14 +69,17 @@ def _plan_shifts(space: SearchSpace, demands: ByShift, fleet: Fleet, options: Op
     settings = search_settings(options).with_time(1 / len(demands))
     earlier = earlier_posts(space.case, options["start_from"])
     results = {}
+    undrawn: list[Drawing] = []
     for shift, (demand, incidents) in demands.items():
         monitor.stage(tr("Searching for the shift {name}", name=shift.name))
-        own_space = replace(space, earlier=earlier.get(shift.name))
+        own_space = replace(space, earlier=earlier.get(shift.name), undrawn=undrawn)
         result = plan_result(own_space, demand, shift.fleet or fleet, options["method"], settings, monitor)
         result.figures["incidents"] = incidents
         if demand.workload is not None:
             result.figures["time_share"] = demand.workload.time_share
         results[shift.name] = result
+    monitor.stage(tr("Drawing the plan"))
+    map_in_threads(lambda draw: draw(), undrawn, settings.threads, Watch())
     total_weight = sum(float(demand.weights.sum()) for demand, _ in demands.values())
     combined = combined_result(results, total_weight, assumption_sentences(demand.workload) if demand.workload else ())
     combined.warnings = said_once({name: result.warnings for name, result in results.items()})

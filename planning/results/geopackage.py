@@ -3,8 +3,8 @@
 import json
 import sqlite3
 import warnings
-from collections.abc import Callable
-from contextlib import closing
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -21,6 +21,7 @@ from .style import style_from_dict
 
 FORMAT_VERSION = 2
 
+_SYNCHRONOUS = "OGR_SQLITE_SYNCHRONOUS"
 _STYLE_TABLE = """CREATE TABLE layer_styles (
     id INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, f_table_catalog TEXT(256), f_table_schema TEXT(256),
     f_table_name TEXT(256), f_geometry_column TEXT(256), styleName TEXT(30), styleQML TEXT, styleSLD TEXT,
@@ -79,11 +80,23 @@ def _write_layer(layer: Layer, path: Path) -> None:
         add_other_points(database, layer)
 
 
+@contextmanager
+def _without_waiting_for_disk() -> Iterator[None]:
+    """GDAL would wait several times for each layer. The record's commit, which comes last, waits for them all."""
+    usual = pyogrio.get_gdal_config_option(_SYNCHRONOUS)
+    pyogrio.set_gdal_config_options({_SYNCHRONOUS: "OFF"})
+    try:
+        yield
+    finally:
+        pyogrio.set_gdal_config_options({_SYNCHRONOUS: usual})
+
+
 def write_geopackage(result: Result, path: Path, finish: Callable[[Path, Path], None] = take_place) -> None:
     with replacing(path, finish) as partial, warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        for layer in result.layers:
-            _write_layer(layer, partial)
+        with _without_waiting_for_disk():
+            for layer in result.layers:
+                _write_layer(layer, partial)
         with closing(sqlite3.connect(partial)) as database, database:
             _write_styles(database, result)
             _write_record(database, result)

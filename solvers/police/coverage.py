@@ -15,7 +15,7 @@ from ..search import Watch, map_in_threads
 from ..travel import Streets, Traveller, graph_digest, plain_graph, starting_junctions, travel_graph
 from .flooding import LANES
 from .marking import Coverer
-from .runs import Runs, join_runs, split_rows, transpose
+from .runs import Runs, join_runs, split_rows, split_runs, transpose
 
 WRONG_WAY = 1.5
 TOLERANCE = 1.0 + 1e-9  # a junction exactly at the limit is within it, whatever the rounding
@@ -68,8 +68,8 @@ def _sharing_groups(graphs: Sequence[Graph]) -> list[list[int]]:
     return list(groups.values())
 
 
-def cover_sets(streets: Streets, reach: Reach, posts: Integers, threads: int, watch: Watch) -> list[Runs]:
-    """For each type, the elements that it reaches from each post."""
+def candidate_sets(streets: Streets, reach: Reach, posts: Integers, threads: int, watch: Watch) -> Runs:
+    """The elements that each candidate reaches."""
     graphs = [travel_graph(streets, kind) for kind in reach.types]
     incident = plain_graph(streets)
     speeds = [kind.metres_per_minute for kind in reach.types]
@@ -89,7 +89,12 @@ def cover_sets(streets: Streets, reach: Reach, posts: Integers, threads: int, wa
         return dict(zip(group, own.coverer.sets(piece)))
 
     done = map_in_threads(cover, jobs, threads, watch)
-    return [join_runs([sets.pop(kind) for sets in done if kind in sets]) for kind in range(len(graphs))]
+    return join_runs([sets[kind] for kind in range(len(graphs)) for sets in done if kind in sets])
+
+
+def cover_sets(streets: Streets, reach: Reach, posts: Integers, threads: int, watch: Watch) -> list[Runs]:
+    """For each type, the elements that it reaches from each post."""
+    return split_runs(candidate_sets(streets, reach, posts, threads, watch), len(reach.types))
 
 
 def neighbour_graph(posts: int, first: Integers, second: Integers) -> Graph:
@@ -115,9 +120,9 @@ def standing_room(streets: Streets, kind: Traveller) -> Flags:
 def assemble_coverage(
     streets: Streets, reach: Reach, posts: Integers, sets: list[Runs], watch: Watch, threads: int = 1
 ) -> Coverage:
-    """`posts` are junctions, in rising order. The list of `cover_sets` is emptied, to free their memory."""
+    """`posts` are junctions, in rising order. `sets` holds the candidates' in parts, and is emptied to free them."""
     segments = len(streets.tail)
-    covers = join_runs(sets)
+    covers = sets[0] if len(sets) == 1 else join_runs(sets)
     sets.clear()
     can_stand = np.concatenate([standing_room(streets, kind)[posts] for kind in reach.types])
     covered_by = transpose(covers, 2 * segments, watch.check, threads)
@@ -125,4 +130,5 @@ def assemble_coverage(
 
 
 def build_coverage(streets: Streets, reach: Reach, posts: Integers, threads: int, watch: Watch) -> Coverage:
-    return assemble_coverage(streets, reach, posts, cover_sets(streets, reach, posts, threads, watch), watch, threads)
+    sets = candidate_sets(streets, reach, posts, threads, watch)
+    return assemble_coverage(streets, reach, posts, [sets], watch, threads)

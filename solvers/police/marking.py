@@ -15,6 +15,7 @@ _BLOCK = 32
 _ONE = np.uint64(1)
 _lowest_bit: Any = trailing_zeros
 _FIRST_ROOM = 1 << 20  # run boundaries of each type
+_SLAB = 10_000_000  # run boundaries: the allocator gives so large a block back to the system, but keeps small ones
 
 
 class _Marks(NamedTuple):
@@ -168,6 +169,14 @@ class Coverer:
             np.zeros(len(limits), np.int64),
         )
         self._bounds = np.empty((len(metres), _FIRST_ROOM), np.int32)
+        self._slab = np.empty(0, np.int32)
+
+    def _kept(self, bounds: Integers) -> Integers:
+        if len(bounds) > len(self._slab):
+            self._slab = np.empty(max(_SLAB, len(bounds)), np.int32)
+        kept, self._slab = np.split(self._slab, [len(bounds)])
+        kept[:] = bounds
+        return kept
 
     def sets(self, posts: Integers) -> list[Runs]:
         """Each type's."""
@@ -176,9 +185,8 @@ class Coverer:
             offsets = np.zeros((len(self._levels), len(posts) + 1), np.int64)
             sets = _Sets(self._levels, offsets, self._bounds, np.zeros(LANES, np.int64))
             done = _cover_posts(self._graphs, posts, self._limits, self._space, self._buckets, self._marks, sets)
-            parts.append(
-                [Runs(ends[: done + 1], bounds[: ends[done]].copy()) for ends, bounds in zip(offsets, self._bounds)]
-            )
+            written = zip(offsets[:, : done + 1], self._bounds)
+            parts.append([Runs(ends, self._kept(bounds[: ends[-1]])) for ends, bounds in written])
             posts = posts[done:]
             if len(posts):
                 self._bounds = np.empty((len(self._levels), 2 * self._bounds.shape[1]), np.int32)

@@ -27,6 +27,13 @@ def join_runs(parts: Sequence[Runs]) -> Runs:
     return Runs(np.cumsum(sizes, dtype=np.int64), np.concatenate([part.bounds for part in parts]))
 
 
+def split_runs(runs: Runs, count: int) -> list[Runs]:
+    """Into parts with equally many sets, which share the bounds."""
+    rows = (len(runs.offsets) - 1) // count
+    parts = [runs.offsets[part * rows : (part + 1) * rows + 1] for part in range(count)]
+    return [Runs(offsets - offsets[0], runs.bounds[offsets[0] : offsets[-1]]) for offsets in parts]
+
+
 def _spread(starts: Integers, stops: Integers) -> Integers:
     sizes = stops.astype(np.int64) - starts
     return np.repeat(starts - (np.cumsum(sizes) - sizes), sizes) + np.arange(sizes.sum())

@@ -7,8 +7,8 @@ import numpy as np
 from ..arrays import Integers
 from ..search import Watch
 from ..travel import Streets
-from .coverage import Reach, cover_sets
-from .runs import join_runs, members, row_sums
+from .coverage import Reach, candidate_sets
+from .runs import members, row_sums
 
 _SAMPLES = 24
 _SEGMENTS_PER_MEGABYTE = 1.2e6  # ties the work of the searches to the same limit: about a minute for 1,500 MB
@@ -25,10 +25,10 @@ class Size(NamedTuple):
 def estimate_size(streets: Streets, reach: Reach, posts: Integers, threads: int, watch: Watch) -> Size:
     """From a sample of consecutive posts: their sets' runs, and their differences, which the transpose stores."""
     firsts = np.linspace(0, len(posts) - 2, _SAMPLES).astype(np.int64)
-    sets = join_runs(cover_sets(streets, reach, posts[np.add.outer(firsts, [0, 1]).ravel()], threads, watch))
+    sets = candidate_sets(streets, reach, posts[np.add.outer(firsts, [0, 1]).ravel()], threads, watch)
     rows = len(sets.offsets) - 1
     differing = sum(len(np.setxor1d(members(sets, row), members(sets, row + 1), True)) for row in range(0, rows, 2))
-    # The sets are held twice while they are joined, and each thread keeps a gain for every candidate.
+    # The sets are held twice while their parts are joined, and each thread keeps a gain for every candidate.
     sample_bytes = 4 * (2 * len(sets.bounds) + 2 * differing) + rows * (40 + 13 * threads)
     scale = len(posts) / (2 * _SAMPLES)
     return Size(sample_bytes * scale / 1e6, row_sums(sets, np.ones(2 * len(streets.tail))).sum() * scale)
