@@ -29,6 +29,7 @@ from tabuleiro.solvers.location.tabu import solve_tabu
 from tabuleiro.solvers.search import Clock, Settings, Watch, available_cores
 
 OPTIMAL = 1e-8  # the published optima are rounded
+HIGHS_STEP = 4  # HiGHS is slow, and gets one public instance in so many
 
 
 def instances(folder, prefixes):
@@ -54,31 +55,30 @@ def in_words(runs, optima):
     return f"{(gaps < OPTIMAL).sum()} of {len(gaps)} optimal, {missing}{mean}{seconds.mean():.2f} s"
 
 
-def compare(table, name, cases, seconds, mean_gap, every):
+def compare(table, name, cases, seconds, mean_gap):
     """The published method stops by the paper's own rule, 50 iterations with no gain, which comes sooner."""
     problems, optima = zip(*cases)
     solve_tabu(problems[0], Settings(iterations=10), Watch())  # loads the kernels
     ours = [solve_tabu(problem, Settings(seconds), Watch()) for problem in problems]
     paper = [solve_published(problem, Settings(), Watch()) for problem in problems]
-    highs = [plain_highs(problem, seconds) for problem in problems[::every]]
+    highs = [plain_highs(problem, seconds) for problem in problems[::HIGHS_STEP]]
     gaps = np.array([outcome.objective for outcome in ours]) / optima - 1
     bound_gaps = 1 - np.array([outcome.bound for outcome in ours]) / optima
     ours, paper = ([(outcome.objective, outcome.seconds) for outcome in outcomes] for outcomes in (ours, paper))
     table.row(
         f"{name}, {seconds} s",
         f"{in_words(ours, optima)}; bound {bound_gaps.mean():.3%} below",
-        f"HiGHS: {in_words(highs, optima[::every])}. Published: {in_words(paper, optima)}",
+        f"HiGHS: {in_words(highs, optima[::HIGHS_STEP])}. Published: {in_words(paper, optima)}",
         "all optimal" if mean_gap is None else f"mean gap {mean_gap:.2%}",
         bound_gaps.min() > -OPTIMAL and (gaps.max() < OPTIMAL if mean_gap is None else gaps.mean() <= mean_gap),
     )
 
 
-def public_sets(data, table, every=4):
-    """HiGHS, which is slow, gets one instance in `every`."""
-    compare(table, "OR-Library cap", instances(data / "uflp", ("cap",)), 1, None, every)
-    compare(table, "M", instances(data / "uflp", ("M",)), 3, 1e-4, every)
-    compare(table, "Körkel-Ghosh", instances(data / "uflp", ("gs", "ga")), 3, 1e-4, every)
-    compare(table, "OR-Library pmed", instances(data / "pmedian", ("pmed",)), 3, 1e-4, every)
+def public_sets(data, table):
+    compare(table, "OR-Library cap", instances(data / "uflp", ("cap",)), 1, None)
+    compare(table, "M", instances(data / "uflp", ("M",)), 3, 1e-4)
+    compare(table, "Körkel-Ghosh", instances(data / "uflp", ("gs", "ga")), 3, 1e-4)
+    compare(table, "OR-Library pmed", instances(data / "pmedian", ("pmed",)), 3, 1e-4)
 
 
 def command_in_words(command):

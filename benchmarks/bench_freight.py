@@ -35,8 +35,9 @@ def _highs_alone(path, seconds):
     return None if values is None else float(values @ model.costs)
 
 
-def canad(data, table, seconds=60):
+def canad(data, table):
     """Tabuleiro runs on one thread, while HiGHS runs in another process."""
+    seconds = 60
     with (data / "netdesign" / "optima.csv").open() as file:
         known = {row["file"]: float(row["value"]) for row in csv.DictReader(file) if row["file"].startswith("c")}
     gaps, feasible = [], True

@@ -162,11 +162,11 @@ def metropolis(data, table):
     ours = f"{share:.3%} covered, {unreached} unreached, {run.seconds:.0f} s, {run.megabytes:.0f} MB"
     met = share >= 0.999 and not unreached and run.seconds <= 120 and run.megabytes <= 2000
     table.row("São Paulo, 800 units, 45 s", ours, "", "99.9%, 0, 120 s, 2 GB", met)
-    again = _fresh_command(path, units=fleet, time_limit=8)
+    again = _fresh_command(path, units=fleet, time_limit=4)
     share = again.figures["covered_share"]
     ours = f"{share:.3%} covered, {again.seconds:.0f} s, {again.megabytes:.0f} MB"
     met = share >= 0.9995 and again.seconds <= 15 and again.megabytes <= 800
-    table.row("São Paulo, 800 units, 8 s", ours, "", "99.95%, 15 s, 800 MB", met)
+    table.row("São Paulo, 800 units, 4 s", ours, "", "99.95%, 15 s, 800 MB", met)
     run = _fresh_command(path, units="car=10,motorcycle=10,foot=5", minutes=30, time_limit=5)
     ours = f"{run.figures['covered_share']:.1%} covered, {run.seconds:.0f} s, {run.megabytes:.0f} MB"
     table.row("São Paulo, 25 units, T = 30 minutes, posts thinned", ours)

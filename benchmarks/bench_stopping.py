@@ -50,6 +50,7 @@ def _questions(data, folder):
     yield "police", extract, {**crashes, "units": "car=5,motorcycle=5,foot=5"}
     yield "police", extract, {**crashes, "units": "car=30", "minutes": 8, "calls_per_hour": 22}
     yield "beats", extract, {**crashes, "count": 20}
+    yield "beats", data / "police/sao_paulo.gpkg", CLEAN | {"count": 100}
     yield "facilities", extract, {"demand": people, "demand_weight_field": "population", "sites": 20}
     yield "backbone", extract, {"terminals": people}
     yield "buses", extract, {"timetable": data / "gtfs/poa_eptc.zip", "depots": depots, "range_km": 250}

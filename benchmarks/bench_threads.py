@@ -6,7 +6,7 @@ from measuring import CLEAN, run_command
 import tabuleiro
 
 SECONDS = 3
-SEEDS = range(2)
+SEEDS = range(4)
 
 
 def _compare(table, case, search, *, maximising=False):
@@ -25,10 +25,15 @@ def second_thread(data, table):
     def police(figure, **question):
         return lambda **search: tabuleiro.police(city, **fields, **question, **search).figures[figure]
 
+    def metropolis(**search):
+        fleet = "car=300,motorcycle=300,foot=200"
+        return tabuleiro.police(data / "police" / "sao_paulo.gpkg", units=fleet, **fields, **search).objective
+
     def solve(kind, file):
         return lambda **search: run_command(f"solve {kind}", data / file, **search).figures["objective"]
 
     _compare(table, "Police, covering", police("objective", units="car=60", goal="cover"), maximising=True)
+    _compare(table, "Police, 800 units", metropolis, maximising=True)
     busy = police("on_time_share", units="car=30", minutes=8, calls_per_hour=22)
     _compare(table, "Police, calls", busy, maximising=True)
     _compare(table, "Beats", lambda **search: tabuleiro.beats(city, count=20, **fields, **search).objective)
