@@ -5,7 +5,7 @@ import os
 import threading
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field, replace
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
@@ -18,6 +18,7 @@ Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
 UNLIMITED = 2**62
+_LOOK_SECONDS = 0.1
 _ROUNDING = 1e-6  # of an objective: HiGHS's own tolerance
 
 
@@ -58,6 +59,15 @@ class Watch:
         """For work that has nothing to keep when it is stopped."""
         if self.stop.is_set():
             raise CancelledError
+
+    def awaited(self, work: Callable[[], Answer]) -> Answer:
+        """For a library's long call that changes nothing. After a stop it runs to its end unheeded."""
+        pool = ThreadPoolExecutor(1)
+        future = pool.submit(work)
+        pool.shutdown(wait=False)
+        while not wait([future], _LOOK_SECONDS).done:
+            self.check()
+        return future.result()
 
     def part(self, start: float, end: float) -> "Watch":
         """For a stage that fills the progress bar from `start` to `end`."""

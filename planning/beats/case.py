@@ -73,7 +73,8 @@ def _shape(
 ) -> Shape:
     monitor.begin(tr("Measuring the borders"))
     is_main = main_roads(pieces.network, source_name(options["streets"]), options, monitor)
-    borders, lengths = (area_borders if pieces.are_areas else street_borders)(pieces, is_main)
+    measure = area_borders if pieces.are_areas else street_borders
+    borders, lengths = monitor.watch().awaited(lambda: measure(pieces, is_main))
     weight = options["compactness"] * np.interp(len(pieces) / count, _SHAPELESS, (_TIE_BREAK, 1.0))
     price = weight * (_AREA_BORDER if pieces.are_areas else _STREET_BORDER) * total / count / metres_per_minute
     extent = np.sqrt(shapely.area(pieces.shapes)) if pieces.are_areas else shapely.length(pieces.shapes)

@@ -7,7 +7,7 @@ import shapely
 
 from ...solvers.districting import METHODS, Division
 from ...solvers.districting.centres import with_best_centres
-from ...solvers.search import Settings
+from ...solvers.search import Settings, Watch
 from ..catalogue.language import tr
 from ..catalogue.options import Options
 from ..catalogue.presentations.declaring import HUNDREDTHS
@@ -70,7 +70,8 @@ def run(options: Options, monitor: Monitor) -> Result:
     today = None
     if case.today is not None:
         monitor.begin(tr("Scoring today's beats"))
-        division = with_best_centres(case.problem, case.today.beat, settings.threads)
+        division = with_best_centres(case.problem, case.today.beat, settings.threads, Watch(stop=monitor.stop))
+        monitor.check()
         today = assess(case, division, case.today.names, study_area)
         for text in summary.unassigned_warnings(today):
             monitor.warn(text)

@@ -14,6 +14,7 @@ _FINEST_METRES = 40.0  # between seeds: well under the side of a block
 _MARGIN_METRES = 150.0  # of ground around the outermost streets
 _OUTLINE_SEEDS = 40_000  # an outline needs no more detail than this
 _JITTER_METRES = 0.2  # four seeds on one circle, as in an exact grid, have no single triangulation
+_QHULL = "Qbb Qz Q12 Q5 Q8"  # SciPy's, without the closing check and the near points, which take a third of the time
 _FRAME = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
 
 
@@ -97,7 +98,7 @@ def walls_between(seeds: Seeds, outline: Any) -> Walls:
     # Four far points close every seed's cell, and their own cells never reach the outline.
     xy = np.concatenate([seeds.xy - middle, 4 * np.ptp(extent, axis=0).max() * _FRAME])
     owner = np.concatenate([seeds.owner, np.full(len(_FRAME), -1)])
-    mesh = Delaunay(xy)
+    mesh = Delaunay(xy, qhull_options=_QHULL)
     triangle, corner = np.nonzero(mesh.neighbors > np.arange(len(mesh.simplices))[:, None])
     sides = owner[mesh.simplices[triangle[:, None], (corner[:, None] + [1, 2]) % 3]]
     parting = (sides[:, 0] != sides[:, 1]) & (sides.min(axis=1) >= 0)

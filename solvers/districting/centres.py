@@ -29,8 +29,8 @@ def _least_travel(minutes: Floats, weights: Floats, head_starts: Floats) -> Floa
     return np.interp(head_starts, np.append(0.0, minutes[order]), np.append(travel[0], at_each))
 
 
-def best_centre(travel: Travel, ends: Integers, weights: Floats, guess: int) -> int:
-    """The best of the nodes in `ends`, proven so without a search from most of them."""
+def best_centre(travel: Travel, ends: Integers, weights: Floats, guess: int, watch: Watch) -> int:
+    """The best of the nodes in `ends`, proven so without a search from most of them. After a stop, the best so far."""
     nodes, end = np.unique(ends, return_inverse=True)
     end = end.reshape(ends.shape)[weights > 0]
     weights = weights[weights > 0]
@@ -38,7 +38,7 @@ def best_centre(travel: Travel, ends: Integers, weights: Floats, guess: int) -> 
     batch = np.searchsorted(nodes, [guess])
     centre = guess
     least = limit = np.inf
-    while len(batch):
+    while len(batch) and not watch.stop.is_set():
         for candidate, row in zip(batch, node_minutes(travel, nodes[batch], nodes, limit)):
             minutes = row[end].min(axis=1)
             floor = np.maximum(floor, _least_travel(minutes, weights, row))
@@ -70,13 +70,19 @@ def middle_piece(places: Floats, weights: Floats) -> int:
     return int(np.argmin(np.square(places - np.average(places, axis=0, weights=weights)).sum(axis=1)))
 
 
-def with_best_centres(problem: Problem, beat: Integers, threads: int) -> Division:
-    """The division into these beats, none of them empty, each with its best centre."""
-
-    def centre_of(pieces: Integers) -> int:
-        weights = centre_weights(problem, pieces)
-        guess = problem.ends[pieces[middle_piece(problem.places[pieces], weights)], 0]
-        return best_centre(problem.travel, problem.ends[pieces], weights, int(guess))
-
+def with_best_centres(
+    problem: Problem, beat: Integers, threads: int, watch: Watch | None = None, known: Integers | None = None
+) -> Division:
+    """The division into these beats, none of them empty, each with its best centre. A stop may leave `known` ones."""
     members = members_of(beat, int(beat.max()) + 1)
-    return Division(beat, np.array(map_in_threads(centre_of, members, threads, Watch())))
+
+    def centre_of(label: int) -> int:
+        pieces = members[label]
+        ends = problem.ends[pieces]
+        weights = centre_weights(problem, pieces)
+        guess = ends[middle_piece(problem.places[pieces], weights), 0]
+        if known is not None and known[label] in ends:
+            guess = known[label]
+        return best_centre(problem.travel, ends, weights, int(guess), watch or Watch())
+
+    return Division(beat, np.array(map_in_threads(centre_of, range(len(members)), threads, Watch())))

@@ -158,8 +158,8 @@ def solve_exact(problem: Problem, settings: Settings, watch: Watch) -> Outcome[D
     seconds = None if settings.time_limit is None else _START_SHARE * settings.time_limit
     stages = Stages(Settings(seconds, _START_ITERATIONS * problem.count, settings.seed, 1), watch)
     shape = problem.shape._replace(price=ROUNDING * problem.shape.price, quiet=ROUNDING * problem.shape.quiet)
-    beat, _ = search_beats(replace(problem, shape=shape), stages, bounded=False)
-    start = with_best_centres(problem, beat.astype(np.int64), 1)
+    found, _ = search_beats(replace(problem, shape=shape), stages, bounded=False)
+    start = with_best_centres(problem, found.beat.astype(np.int64), 1)
     best, bound = close_gap(form, start if evaluate(problem, start).feasible else None, clock, watch, settings.seed)
     division = start if best is None else with_best_centres(problem, best.beat, 1)
     return outcome_of(problem, division, bound, clock, 0)

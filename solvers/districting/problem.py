@@ -11,6 +11,7 @@ from ..arrays import Flags, Floats, Integers
 from ..paths import Graph, distance_rows
 
 ROUNDING = 1e-9  # of the mean load: a load that is exactly on its limit is within it
+_NARROWEST = 1e-3  # of the longest trip: where a search for the trips of a beat starts, at least
 
 
 class Travel(NamedTuple):
@@ -105,6 +106,17 @@ def piece_minutes(travel: Travel, centres: Integers, ends: Integers, limit: floa
     return np.minimum(minutes[:, : len(ends)], minutes[:, len(ends) :])
 
 
+def _minutes_within_beat(problem: Problem, centre: int, own: Integers) -> Floats:
+    """The search widens until it has met every piece, so that it seldom spans the city."""
+    travel = problem.travel
+    limit = max(float(np.ptp(problem.places[own], axis=0).sum()) * travel.pace, travel.longest * _NARROWEST)
+    while True:
+        minutes = piece_minutes(travel, np.array([centre]), problem.ends[own], limit)[0]
+        if minutes.max() < limit or limit >= travel.longest:
+            return minutes
+        limit *= 2
+
+
 def pair_matrix(pieces: int, pairs: Integers, values: Floats | None = None) -> Any:
     """A symmetric sparse matrix that holds each pair's value, or 1."""
     values = np.ones(len(pairs)) if values is None else values
@@ -131,7 +143,8 @@ def evaluate(problem: Problem, division: Division) -> Score:
     members = members_of(beat, len(division.centres))
     minutes = np.zeros(len(beat))
     for centre, own in zip(division.centres, members):
-        minutes[own] = piece_minutes(problem.travel, np.array([centre]), problem.ends[own])[0]
+        if len(own):
+            minutes[own] = _minutes_within_beat(problem, centre, own)
     loads = np.array([problem.load[own].sum() for own in members])
     part = parts_of(problem.links, beat)
     moved = (problem.today.beat >= 0) & (problem.today.beat != beat)

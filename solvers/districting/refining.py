@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Floats, Integers
 from ..chance import random_state
-from ..search import Allowance, Found
+from ..search import Allowance, Found, Watch
 from .board import Rules, new_board, rank_of
 from .centres import better_centre
 from .levels import Level, Times, coarser, group_means, group_values
@@ -26,7 +26,9 @@ _SLICE = 10  # patches
 class Refinement:
     """One thread's work on its layout. An iteration searches one patch on one level."""
 
-    def __init__(self, problem: Problem, finest: Level, rules: Rules, start: Division, seed: int, stream: int) -> None:
+    def __init__(
+        self, problem: Problem, finest: Level, rules: Rules, start: Division, seed: int, stream: int, watch: Watch
+    ) -> None:
         self._problem = problem
         self._finest = finest
         self._rules = rules
@@ -37,6 +39,7 @@ class Refinement:
         self._seats = np.zeros(problem.count, np.int32)
         self._minutes = np.empty((len(start.beat), problem.count), np.float32)
         for label, own in enumerate(members_of(self._beat, problem.count)):
+            watch.check()
             self._seat(
                 label, own[np.argmax((problem.ends[own] == start.centres[label]).any(axis=1))], start.centres[label]
             )

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Integers
+from ..errors import CancelledError
 from ..search import (
     Clock,
     Found,
@@ -87,8 +87,8 @@ class Stages:
         return found
 
 
-def search_beats(problem: Problem, stages: Stages, *, bounded: bool) -> tuple[Integers, float | None]:
-    """The beat of each piece, and a bound if one is wanted and within reach."""
+def search_beats(problem: Problem, stages: Stages, *, bounded: bool) -> tuple[Division, float | None]:
+    """A division whose centres may not be the best, and a bound if one is wanted and within reach."""
     settings = stages.settings
     threads = settings.threads
     quiet = Watch(stop=stages.watch.stop)
@@ -105,7 +105,7 @@ def search_beats(problem: Problem, stages: Stages, *, bounded: bool) -> tuple[In
         if bounded and is_affordable(problem):
             bound = lagrangian_bound(problem, settings.start, threads, stages.share_of_time(_BOUND), quiet)
     elif sketch is None:
-        starts = [with_best_centres(problem, from_today(problem, regions), threads)] * threads
+        starts = [with_best_centres(problem, from_today(problem, regions), threads, quiet)] * threads
     else:
         layouts = map_in_threads(
             lambda stream: Layout(sketch, regions, rules, start, settings.seed, stream), range(threads), threads, quiet
@@ -120,19 +120,21 @@ def search_beats(problem: Problem, stages: Stages, *, bounded: bool) -> tuple[In
         if timed:
             found = stages.run(layouts, 1.0 if is_final else _SECOND_LAYOUT, share, stall)
         if is_final or quiet.stop.is_set():
-            return found.solution.beat, bound
-        starts = [layout.best().solution for layout in layouts]
-    refinements = map_in_threads(
-        lambda stream: Refinement(problem, finest, rules, starts[stream], settings.seed, stream),
-        range(threads),
-        threads,
-        Watch(),
-    )
-    return stages.run(refinements, 1.0, 1.0, _REFINING_STALL * problem.count).solution.beat, bound
+            return found.solution, bound
+        starts = [best.solution for best in sorted((layout.best() for layout in layouts), key=lambda best: best.rank)]
+
+    def refinement(stream: int) -> Refinement:
+        return Refinement(problem, finest, rules, starts[stream], settings.seed, stream, quiet)
+
+    try:
+        refinements = map_in_threads(refinement, range(threads), threads, quiet)
+    except CancelledError:
+        return starts[0], bound
+    return stages.run(refinements, 1.0, 1.0, _REFINING_STALL * problem.count).solution, bound
 
 
 def solve_tabu(problem: Problem, settings: Settings, watch: Watch) -> Outcome[Division]:
     stages = Stages(settings, watch)
-    beat, bound = search_beats(problem, stages, bounded=True)
-    division = with_best_centres(problem, beat.astype(np.int64), settings.threads)
+    found, bound = search_beats(problem, stages, bounded=True)
+    division = with_best_centres(problem, found.beat.astype(np.int64), settings.threads, watch, found.centres)
     return outcome_of(problem, division, bound, stages.clock, stages.iterations)

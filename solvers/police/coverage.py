@@ -124,6 +124,7 @@ def assemble_coverage(
     segments = len(streets.tail)
     covers = sets[0] if len(sets) == 1 else join_runs(sets)
     sets.clear()
+    watch.check()
     can_stand = np.concatenate([standing_room(streets, kind)[posts] for kind in reach.types])
     covered_by = transpose(covers, 2 * segments, watch.check, threads)
     return Coverage(segments, posts, can_stand, covers, covered_by, _post_neighbours(streets, posts))

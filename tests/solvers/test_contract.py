@@ -136,3 +136,13 @@ def test_a_broken_relaxation_of_the_prizes_is_not_passed_off_as_a_proof(monkeypa
     monkeypatch.setattr(contract.solver.methods._Run, "raised", lambda run, bound: 1e9)
     with pytest.raises(RuntimeWarning, match="wrong side"):
         contract.solver.METHODS["tabu"](contract.small(0), Settings(iterations=1, threads=1), Watch())
+
+
+def test_a_stop_ends_the_wait_for_a_long_call():
+    watch = Watch()
+    assert watch.awaited(lambda: 7) == 7
+    released = threading.Event()
+    watch.stop.set()
+    with pytest.raises(CancelledError):
+        watch.awaited(lambda: released.wait(60))
+    released.set()

@@ -70,3 +70,19 @@ def test_a_city_that_is_coarsened_and_refined_ends_balanced_and_near_its_bound()
     outcome = solve(grid_problem(1, 22, 22, 5, 0.02, streets=True), iterations=300)
     assert outcome.feasible
     assert outcome.bound <= outcome.objective <= 1.05 * outcome.bound
+
+
+def test_after_a_stop_the_beats_keep_those_known_centres_that_lie_in_them():
+    problem = grid_problem(0, 3, 3, 3, 1.0)
+    watch = Watch()
+    watch.stop.set()
+    first, second, third = with_best_centres(problem, ROWS, 1, watch, np.array([2, 3, 0])).centres
+    assert (first, second) == (2, 3)
+    assert third in (6, 7, 8)
+
+
+def test_trips_that_are_far_longer_than_their_beat_is_wide_are_scored_in_full():
+    problem = grid_problem(0, 3, 3, 3, 1.0)
+    centres = np.array([0, 3, 8])
+    score = evaluate(replace(problem, places=problem.places / 1e4), Division(ROWS, centres))
+    assert score.minutes == pytest.approx(minutes_table(problem)[centres[ROWS], np.arange(9)])
