@@ -86,6 +86,7 @@ def street_pieces(network: Network, options: Options, monitor: Monitor) -> Piece
     ends = np.column_stack([network.streets.tail, network.streets.head])[rows]
     places = shapely.get_coordinates(shapely.line_interpolate_point(network.lines[rows], 0.5, normalized=True))
     links = meeting_pairs(ends)
+    monitor.check()
     district = _with_strays_handed_over(links, district[district >= 0], monitor)
     file = "OpenStreetMap" if options["streets"] is None else source_name(options["streets"])
     return Pieces(

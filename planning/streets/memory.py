@@ -146,6 +146,8 @@ def remembered(key: Key | None, build: Callable[[Monitor], Network], monitor: Mo
     if work is None:
         work = _do(build, monitor)
         if len(work.value.lines) >= _FEWEST_STORED:
+            monitor.check()
             _store(name, work)
     _last[name] = work
+    monitor.check()
     return _copy(work.value)
