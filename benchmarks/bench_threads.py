@@ -7,11 +7,12 @@ import tabuleiro
 
 SECONDS = 3
 SEEDS = range(4)
+NOISY_SEEDS = range(12)  # for busy units, whose plans differ more by seed than by threads
 
 
-def _compare(table, case, search, *, maximising=False):
+def _compare(table, case, search, *, maximising=False, seeds=SEEDS):
     one, two = (
-        np.mean([search(seed=seed, threads=threads, time_limit=SECONDS) for seed in SEEDS]) for threads in (1, 2)
+        np.mean([search(seed=seed, threads=threads, time_limit=SECONDS) for seed in seeds]) for threads in (1, 2)
     )
     gain = (two - one if maximising else one - two) / one
     table.row(f"{case}, {SECONDS} s", f"two threads {two:,.6g}: {gain:.3%} better", f"one thread {one:,.6g}")
@@ -35,7 +36,7 @@ def second_thread(data, table):
     _compare(table, "Police, covering", police("objective", units="car=60", goal="cover"), maximising=True)
     _compare(table, "Police, 800 units", metropolis, maximising=True)
     busy = police("on_time_share", units="car=30", minutes=8, calls_per_hour=22)
-    _compare(table, "Police, calls", busy, maximising=True)
+    _compare(table, "Police, calls", busy, maximising=True, seeds=NOISY_SEEDS)
     _compare(table, "Beats", lambda **search: tabuleiro.beats(city, count=20, **fields, **search).objective)
     _compare(table, "Backbone", solve("steiner", "steiner/G204.stp"))
     _compare(table, "Facilities with capacities", solve("cpmp", "cpmp/SJC4a.dat"))
