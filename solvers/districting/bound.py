@@ -8,7 +8,6 @@ Thousands of centres tie for the best beat, so subgradients would zigzag. The mi
 instead, less and less, and climbed by L-BFGS on a core of the centres. The bound itself is always taken over all.
 """
 
-import threading
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +15,7 @@ from scipy.optimize import OptimizeResult, minimize
 
 from ..arrays import Floats, Integers
 from ..compiling import inlined, kernel, step
+from ..errors import CancelledError
 from ..search import Clock, Watch, map_in_threads
 from .problem import Division, Problem, node_minutes, piece_minutes
 
@@ -157,18 +157,16 @@ def _tick_table(problem: Problem, tick: float, threads: int, clock: Clock, watch
     targets, end = np.unique(problem.ends[loaded], return_inverse=True)
     back = problem.travel._replace(graph=problem.travel.back)
     to_targets = np.empty((len(targets), len(nodes)), np.uint16)
-    given_up = threading.Event()
 
     def measure(first: int) -> None:
-        if watch.stop.is_set() or _is_too_slow(clock, first / len(targets)):
-            given_up.set()
-        if given_up.is_set():
-            return
+        if _is_too_slow(clock, first / len(targets)):
+            raise CancelledError
         minutes = node_minutes(back, targets[first : first + _BATCH], nodes, tick * _TICKS)
         to_targets[first : first + _BATCH] = np.minimum(minutes / tick, _TICKS)
 
-    map_in_threads(measure, range(0, len(targets), _BATCH), threads, Watch())
-    if given_up.is_set():
+    try:
+        map_in_threads(measure, range(0, len(targets), _BATCH), threads, watch.silent())
+    except CancelledError:
         return None
     end = end.reshape(-1, 2)
     ticks = np.empty((len(nodes), len(loaded)), np.uint16)

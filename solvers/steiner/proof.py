@@ -22,7 +22,7 @@ _SLACK = 1e-3  # a cut with more to spare does not bind
 _IDLE_ROUNDS = 3  # in which a cut does not bind, before it is dropped
 _STEEPEST_EDGE = 2  # this pricing is set up again after each round, and still halves the time
 _CREEP = 3e-3  # added to each arc's value, so that cuts with few arcs are found: they raise the bound most
-# Shares of the arcs that are still open, under which the reductions are worth running again.
+# Shares of the edges that are still open, under which the reductions are worth running again.
 _FEW_LEFT = 0.4
 _FEWER_BEFORE_BRANCHING = 0.9
 
